@@ -1,0 +1,122 @@
+"""What all models share: measures, asked for as methods or as text."""
+
+import copy
+import inspect
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, Self, TypeVar
+
+from analytic.errors import ExpressionError, MeasureError, unknown, within
+from analytic.state_space import State
+from analytic.symbolic.expression import TIME, Symbol
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parameters import Assignments, Parameters
+from analytic.symbolic.parser import Quantity, apply, check_call, interpret
+from analytic.symbolic.request import Memo
+from analytic.symbolic.syntax import Application, Chain, Grammar, Name, Syntax, parse_syntax
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+_OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_MEASURES: set[str] = set()
+
+
+def measure(method: _Method) -> _Method:
+    """Mark a method as a measure, which text may then name. Its arguments arrive as text."""
+    _MEASURES.add(method.__name__)
+    return method
+
+
+class ByState(Mapping[State, Formula]):
+    """A formula for each state, in the model's order."""
+
+    def __init__(self, formulas: Mapping[State, Formula]) -> None:
+        self._formulas = dict(formulas)
+
+    def __getitem__(self, state: State) -> Formula:
+        if state not in self._formulas:
+            raise unknown("state", state, self._formulas)
+        return self._formulas[state]
+
+    def __iter__(self) -> Iterator[State]:
+        return iter(self._formulas)
+
+    def __len__(self) -> int:
+        return len(self._formulas)
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{state}: {formula}" for state, formula in self.items())
+
+
+class Model(ABC):
+    """A process or a system. It is immutable, and was validated when it was built."""
+
+    kind: str
+    title: str
+    parameters: Parameters
+    _memo: Memo
+
+    @abstractmethod
+    def usual_measures(self) -> list[str]:
+        """The measures that this kind of model is usually asked for."""
+
+    @abstractmethod
+    def summary(self) -> list[str]:
+        """A few lines that say what the model is."""
+
+    def with_values(self, values: Assignments | None = None, /, **named: Quantity) -> Self:
+        """The same model with other default values. Its formulas stay in symbols."""
+        model = copy.copy(self)
+        model.parameters = replace(self.parameters, defaults=self.parameters.point({**(values or {}), **named}))
+        model._memo = Memo()
+        return model
+
+    def measure(self, text: str) -> Formula:
+        """A measure, or an expression of measures and parameters, as it is written on the command line.
+
+        >>> from analytic import CTMC
+        >>> unit = CTMC({("up", "down"): "lam", ("down", "up"): "mu"}, up=["up"])
+        >>> unit.measure("8760*(1 - availability)")
+        8760*lam/(lam + mu)
+        """
+        with within((), f'the measure "{text}"'):
+            return self._formula(parse_syntax(text, Grammar(verbatim=_MEASURES)))
+
+    def _formula(self, tree: Syntax) -> Formula:
+        match tree:
+            case Name(name) if name in self._measures() or (name in _MEASURES and name not in self.parameters.names):
+                return self._call(name, [])
+            case Application(name, arguments) if name in _MEASURES:
+                return self._call(name, [argument.text for argument in arguments if isinstance(argument, Name)])
+            case Application(name, arguments):
+                check_call(tree, self._measures())
+                return Formula.combined(lambda *parts: apply(name, list(parts)), list(map(self._formula, arguments)))
+            case Chain(first, rest):
+                result = self._formula(first)
+                for sign, operand in rest:
+                    result = _OPERATORS[sign](result, self._formula(operand))
+                return result
+        leaf = interpret(tree, self.parameters.names)
+        if isinstance(leaf, Symbol) and leaf != TIME and leaf.name not in self.parameters.names:
+            raise unknown("measure or parameter", leaf.name, [*self._measures(), *self.parameters.names])
+        formula = Formula.of(leaf)
+        return Formula(formula.derive, self.parameters | formula.parameters)
+
+    def _measures(self) -> list[str]:
+        return sorted(name for name in _MEASURES if hasattr(self, name))
+
+    def _call(self, name: str, arguments: list[str]) -> Formula:
+        if name not in self._measures():
+            raise MeasureError(f"a {self.kind} model has no {name}. Its measures are {', '.join(self._measures())}")
+        method = getattr(self, name)
+        signature = inspect.signature(method)
+        usage = f"{name}({', '.join(each.upper() for each in signature.parameters)})".removesuffix("()")
+        try:
+            signature.bind(*arguments)
+        except TypeError:
+            raise ExpressionError(f"{name} is written as {usage}") from None
+        result = method(*arguments)
+        if not isinstance(result, Formula):
+            raise ExpressionError(f"{name} needs one or more states, as in {name}({next(iter(result))})")
+        return result

@@ -1,0 +1,1 @@
+"""Numerical methods that keep relative accuracy. They know numbers and graphs, and nothing of expressions."""

@@ -1,0 +1,34 @@
+"""A fill-reducing order of elimination: minimum degree (Tinney and Walker's second scheme)."""
+
+import heapq
+from collections.abc import Iterable, Iterator, Mapping
+
+
+def minimum_degree(successors: Mapping[int, Iterable[int]]) -> Iterator[tuple[int, set[int]]]:
+    """Each state in turn, with its neighbours at the moment it is eliminated. Edges count in both directions.
+
+    Eliminating a state joins all its neighbours, so the one with the fewest goes first:
+
+    >>> [state for state, _ in minimum_degree({0: [1, 2, 3], 1: [], 2: [], 3: []})]
+    [3, 2, 1, 0]
+    """
+    neighbours: dict[int, set[int]] = {state: set() for state in successors}
+    for state, targets in successors.items():
+        for target in targets:
+            if target != state and target in neighbours:
+                neighbours[state].add(target)
+                neighbours[target].add(state)
+    # Ties go to the last state: models list their states outwards from the start.
+    queue = [(len(around), -state) for state, around in neighbours.items()]
+    heapq.heapify(queue)
+    while queue:
+        degree, negated = heapq.heappop(queue)
+        state = -negated
+        if state not in neighbours or len(neighbours[state]) != degree:
+            continue
+        around = neighbours.pop(state)
+        for other in around:
+            neighbours[other] |= around
+            neighbours[other] -= {other, state}
+            heapq.heappush(queue, (len(neighbours[other]), -other))
+        yield state, around

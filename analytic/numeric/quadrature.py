@@ -1,0 +1,104 @@
+"""Integrals over times, to the working precision, at whatever scale the integrand lives.
+
+The variable is x = log t, in which the integrand of a race has a single peak. The peak and its width are found first.
+Gauss–Legendre panels then go outwards from it, doubling in width until they add nothing, and each is halved until its
+halves agree with it. That difference is the error estimate, and goes into the radius of the result.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+from flint import arb, ctx
+
+from analytic.errors import AccuracyError
+
+Integrand = Callable[[arb], arb]
+
+_MOST_BITS = 700
+_MOST_PANELS = 2000
+_FARTHEST = 2.0**24
+_GOLDEN = (3 - math.sqrt(5)) / 2
+
+
+def integrate(integrand: Integrand, scale: arb) -> arb:
+    """∫ f(t) dt from 0 to ∞, for an f whose t·f(t) has one peak. The search for the peak starts at t = `scale`.
+
+    >>> print(integrate(lambda t: (-t / 10**9).exp(), arb(1)).str(10, radius=False))
+    1.000000000e+9
+    """
+    bits = min(ctx.prec, _MOST_BITS)
+
+    def in_log_time(x: arb) -> arb:
+        time = x.exp()
+        return integrand(time) * time
+
+    def height(x: float) -> arb:
+        return in_log_time(arb(x)).abs_upper()
+
+    with ctx.workprec(bits + 32):
+        peak, width = _peak(height, float(scale.log()))
+        tolerance = height(peak) * width * arb(2) ** -bits
+        panels = _Panels(in_log_time, 12 + bits // 5, tolerance)
+        return panels.outwards(arb(peak), arb(width)) - panels.outwards(arb(peak), arb(-width))
+
+
+def _peak(height: Callable[[float], arb], start: float) -> tuple[float, float]:
+    """A point near the top, and a distance within which the height stays above half of it on both sides."""
+    low, middle, high = start - 1, start, start + 1
+    while height(low) > height(middle) or height(high) > height(middle):
+        span = high - low
+        if span > _FARTHEST:
+            raise AccuracyError("an integral does not converge: its integrand has no peak")
+        low, middle, high = (low - span, low, middle) if height(low) > height(middle) else (middle, high, high + span)
+    while height(middle) > 2 * height(low).min(height(high)) and high - low > 1e-12:
+        near, far = (low, high) if high - middle > middle - low else (high, low)
+        probe = middle + _GOLDEN * (far - middle)
+        if height(probe) > height(middle):
+            low, middle, high = sorted((middle, probe, far))
+        else:
+            low, middle, high = sorted((near, middle, probe))
+    return middle, min(middle - low, high - middle)
+
+
+class _Panels:
+    """Adaptive Gauss–Legendre panels of one integrand, to one absolute tolerance."""
+
+    def __init__(self, integrand: Integrand, degree: int, tolerance: arb) -> None:
+        self._integrand = integrand
+        self._rule = _gauss_legendre(degree, ctx.prec)
+        self._tolerance = tolerance
+        self._left = _MOST_PANELS
+
+    def outwards(self, start: arb, step: arb) -> arb:
+        """The integral from `start` to infinity in the direction of `step`."""
+        total = arb(0)
+        while abs(step) < _FARTHEST:
+            end = start + step
+            total += self._checked(start, end, self._panel(start, end))
+            beyond = (self._integrand(end) * step).abs_upper()
+            if beyond <= self._tolerance:
+                return total + arb(0, beyond)
+            start, step = end, 2 * step
+        raise AccuracyError("an integral does not converge: its tail does not vanish")
+
+    def _checked(self, start: arb, end: arb, whole: arb) -> arb:
+        middle = (start + end) / 2
+        first, second = self._panel(start, middle), self._panel(middle, end)
+        difference = first + second - whole
+        if difference.abs_lower() <= self._tolerance:
+            return first + second + arb(0, difference.abs_upper())
+        return self._checked(start, middle, first) + self._checked(middle, end, second)
+
+    def _panel(self, start: arb, end: arb) -> arb:
+        self._left -= 1
+        if self._left < 0:
+            raise AccuracyError(f"an integral did not converge in {_MOST_PANELS} panels")
+        middle, half = (start + end) / 2, (end - start) / 2
+        return half * sum((weight * self._integrand(middle + half * node) for node, weight in self._rule), arb(0))
+
+
+@lru_cache(maxsize=8)
+def _gauss_legendre(degree: int, precision: int) -> list[tuple[arb, arb]]:
+    with ctx.workprec(precision):
+        return [arb.legendre_p_root(degree, k, weight=True) for k in range(degree)]

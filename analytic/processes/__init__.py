@@ -1,0 +1,1 @@
+"""Markov and semi-Markov processes: from a labelled state graph to formulas."""

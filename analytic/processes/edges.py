@@ -1,0 +1,42 @@
+"""Transitions as users name them, and as pairs of state numbers."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from analytic.errors import ModelError
+from analytic.state_space import State, as_mapping
+
+Edge = tuple[int, int]
+_Label = TypeVar("_Label")
+
+
+def as_transition(key: Any) -> tuple[State, State] | None:
+    """The two ends of a transition given as a pair or as the text "a -> b"."""
+    ends = [end.strip() for end in key.split("->")] if isinstance(key, str) else key
+    return (ends[0], ends[1]) if isinstance(ends, tuple | list) and len(ends) == 2 and "" not in ends else None
+
+
+def arrow(source: State, target: State) -> str:
+    """A transition as it is written in a file."""
+    return f"{source} -> {target}"
+
+
+def by_ends(transitions: object) -> dict[tuple[State, State], Any]:
+    """The labels of transitions by their two ends."""
+    labels: dict[tuple[State, State], Any] = {}
+    for key, label in as_mapping(transitions, "transitions", "(source, target) to labels").items():
+        ends = as_transition(key)
+        if ends is None:
+            raise ModelError(f'"{key}" is not a transition. Write it as source -> target', ("transitions", key))
+        if ends in labels:
+            raise ModelError(f"the transition {arrow(*ends)} is given twice", ("transitions", key))
+        labels[ends] = label
+    return labels
+
+
+def by_source(labels: Mapping[Edge, _Label]) -> dict[int, dict[Edge, _Label]]:
+    """The labels in rows, one for each state that has a transition out."""
+    rows: dict[int, dict[Edge, _Label]] = {}
+    for edge, label in labels.items():
+        rows.setdefault(edge[0], {})[edge] = label
+    return rows

@@ -1,0 +1,128 @@
+"""The structure of a state graph: what reaches what, its communicating classes and their periods."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from analytic.state_space import State
+
+Graph = Mapping[int, Collection[int]]
+"""The successors of each state. An edge may lead to a state that has no row, which is then outside the graph."""
+
+
+@dataclass(frozen=True)
+class StateClass:
+    """States that all reach one another.
+
+    A `closed` class is never left. The `period` is that of a DTMC's steps, 1 in continuous time, and None for a state
+    that cannot be returned to. A class is `reachable` if the process can get there from its start.
+    """
+
+    states: tuple[State, ...]
+    closed: bool
+    period: int | None
+    reachable: bool
+
+
+@dataclass(frozen=True)
+class Classification:
+    """The communicating classes, in the order of their first states."""
+
+    classes: tuple[StateClass, ...]
+
+    @property
+    def transient(self) -> tuple[State, ...]:
+        """The states that are left for good, sooner or later."""
+        return tuple(state for each in self.classes if not each.closed for state in each.states)
+
+    @property
+    def recurrent(self) -> tuple[State, ...]:
+        """The states of the closed classes."""
+        return tuple(state for each in self.classes if each.closed for state in each.states)
+
+    @property
+    def absorbing(self) -> tuple[State, ...]:
+        """The states that are never left."""
+        return tuple(each.states[0] for each in self.classes if each.closed and len(each.states) == 1)
+
+    @property
+    def unreachable(self) -> tuple[State, ...]:
+        """The states that the process never enters from its start."""
+        return tuple(state for each in self.classes if not each.reachable for state in each.states)
+
+    @property
+    def period(self) -> int:
+        """The period of the whole chain in the long run: the least common multiple over its closed classes."""
+        return math.lcm(*(each.period or 1 for each in self.classes if each.closed))
+
+
+def reachable(graph: Graph, starts: Iterable[int]) -> set[int]:
+    """The states of the graph that some path from a start reaches, the starts included."""
+    seen = {state for state in starts if state in graph}
+    pending = list(seen)
+    while pending:
+        for target in graph[pending.pop()]:
+            if target not in seen and target in graph:
+                seen.add(target)
+                pending.append(target)
+    return seen
+
+
+def reaching(graph: Graph, targets: Iterable[int]) -> set[int]:
+    """The states of the graph from which some path leads to a target, the targets included."""
+    sources: dict[int, list[int]] = {state: [] for state in graph}
+    for state, successors in graph.items():
+        for target in successors:
+            if target in sources:
+                sources[target].append(state)
+    return reachable(sources, targets)
+
+
+def communicating_classes(graph: Graph) -> list[list[int]]:
+    """The strongly connected components, each before those that it leads to (Tarjan's method, without recursion).
+
+    >>> communicating_classes({0: [1], 1: [2], 2: [1, 3], 3: []})
+    [[0], [1, 2], [3]]
+    """
+    position: dict[int, int] = {}
+    lowest: dict[int, float] = {}
+    stack: list[int] = []
+    classes = []
+    for root in graph:
+        path = [] if root in position else [(root, iter(graph[root]))]
+        while path:
+            state, successors = path[-1]
+            if state not in position:
+                lowest[state] = position[state] = len(stack)
+                stack.append(state)
+            target = next((each for each in successors if each in graph and each not in position), None)
+            if target is not None:
+                path.append((target, iter(graph[target])))
+                continue
+            path.pop()
+            lowest[state] = min(lowest[each] for each in (state, *graph[state]) if each in graph)
+            if lowest[state] == position[state]:
+                classes.append(sorted(stack[position[state] :]))
+                del stack[position[state] :]
+                lowest.update(dict.fromkeys(classes[-1], math.inf))
+    return classes[::-1]
+
+
+def is_closed(graph: Graph, states: Collection[int]) -> bool:
+    """Whether no edge leaves these states."""
+    inside = set(states)
+    return all(inside.issuperset(graph[state]) for state in states)
+
+
+def period(graph: Graph, states: Collection[int]) -> int | None:
+    """The greatest common divisor of the lengths of a class's cycles, or None if it has none."""
+    inside, divisor = set(states), 0
+    queue = [min(states)]
+    depth = {queue[0]: 0}
+    for state in queue:
+        for target in inside.intersection(graph[state]):
+            if target not in depth:
+                depth[target] = depth[state] + 1
+                queue.append(target)
+            divisor = math.gcd(divisor, depth[state] + 1 - depth[target])
+    return divisor or None

@@ -1,0 +1,154 @@
+"""The time-free measures of every process, from its jump weights and holding times.
+
+A state i has weights w_ij and a holding time h_i, such that q_ij = w_ij / Σ_k w_ik and m_i = h_i / Σ_k w_ik.
+
+    process        w_ij           h_i
+    CTMC           rates          1
+    DTMC           probabilities  1
+    semi-Markov    q_ij           m_i
+
+Everything follows from the flows y, the solution of y_j Σ_k w_jk = start_j + Σ_i y_i w_ij. The process spends the time
+y_i h_i in state i, and makes y_i w_ij jumps from i to j. A measure is Σ y_i e_i for some *earnings* e.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property, partial
+
+from analytic.errors import MeasureError
+from analytic.numeric.state_reduction import T
+from analytic.processes.graph import communicating_classes, is_closed, reachable
+from analytic.symbolic.arithmetic import Arithmetic, Calculator
+from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, add
+from analytic.symbolic.infinity import direction
+from analytic.symbolic.rational import is_zero
+from analytic.symbolic.request import Request
+
+Row = Mapping[int, Expression]
+"""A sparse vector over the states. It holds no zeros."""
+
+
+def sparse(entries: Iterable[tuple[int, Expression]]) -> dict[int, Expression]:
+    """A row of the entries that are not zero."""
+    return {state: entry for state, entry in entries if not is_zero(entry)}
+
+
+class Kernel:
+    """A process at the values that one request fixes. `others` are further expressions that earnings may hold."""
+
+    def __init__(
+        self,
+        weights: Sequence[Row],
+        holding: Sequence[Expression],
+        initial: Row,
+        others: Iterable[Expression],
+        request: Request,
+    ) -> None:
+        self.weights = dict(enumerate(weights))
+        self.holding = dict(enumerate(holding))
+        self.initial = initial
+        entries = [weight for row in weights for weight in row.values()]
+        self._calculator = Calculator([*entries, *holding, *initial.values(), *others], request)
+
+    @cached_property
+    def closed_classes(self) -> list[list[int]]:
+        """The closed classes that the process can end up in."""
+        graph = {state: self.weights[state] for state in sorted(reachable(self.weights, self.initial))}
+        return [states for states in communicating_classes(graph) if is_closed(graph, states)]
+
+    def time_in(self, states: Iterable[int]) -> Row:
+        """The earnings that count the time in some states."""
+        return sparse((state, self.holding[state]) for state in states)
+
+    def jumps(self, sources: Iterable[int], targets: Collection[int]) -> Row:
+        """The earnings that count the jumps from some states into others."""
+        return sparse(
+            (state, add(*(weight for target, weight in self.weights[state].items() if target in targets)))
+            for state in sources
+        )
+
+    def long_run(self, earnings: Row, per: Row | None = None) -> Expression:
+        """The long-run ratio of two earnings, by default per unit time: Σ_C P(end in C)·Σ y_i e_i / Σ y_i h_i."""
+        divisor = self.holding if per is None else per
+        classes = [states for states in self.closed_classes if not earnings.keys().isdisjoint(states)]
+
+        def job(arithmetic: Arithmetic[T]) -> T:
+            parts = []
+            for states in classes:
+                flows = arithmetic.memo.get(("cycle", states[0]), partial(self._cycle, arithmetic, states))
+                ratio = _earned(arithmetic, flows, earnings) / _earned(arithmetic, flows, divisor)
+                parts.append(ratio if len(self.closed_classes) == 1 else ratio * self._ending_in(arithmetic, states))
+            return arithmetic.total(parts)
+
+        return self._calculator.run(job) if classes else ZERO
+
+    def reach(self, targets: frozenset[int]) -> Expression:
+        """The probability of ever entering the targets."""
+        visited, endless = self._before(targets)
+        arriving = self.jumps(visited, targets)
+        if not endless or (not arriving and targets.isdisjoint(self.initial)):
+            return ZERO if endless else ONE
+        return self._calculator.run(lambda arithmetic: self._entering(arithmetic, visited - endless, targets))
+
+    def time_to(self, targets: frozenset[int]) -> Expression:
+        """The mean time until the targets are entered, infinite if they may be missed."""
+        return INFINITY if self.may_miss(targets) else self.until(self.time_in(self.weights), targets)
+
+    def may_miss(self, targets: frozenset[int]) -> bool:
+        """Whether the process may never enter the targets."""
+        return bool(self._before(targets)[1])
+
+    def until(self, earnings: Row, targets: frozenset[int]) -> Expression:
+        """The expected earnings before the targets are entered. They are infinite if they may go on for ever."""
+        visited, endless = self._before(targets)
+        if forever := [earnings[state] for state in endless if state in earnings]:
+            return _common_sign(forever) * INFINITY
+        if earnings.keys().isdisjoint(visited):
+            return ZERO
+        return self._calculator.run(lambda arithmetic: self._total(arithmetic, visited - endless, earnings))
+
+    def _before(self, targets: frozenset[int]) -> tuple[frozenset[int], frozenset[int]]:
+        """The states that may be visited before the targets, and those of them that are then never left behind."""
+        outside = {state: row for state, row in self.weights.items() if state not in targets}
+        graph = {state: outside[state] for state in sorted(reachable(outside, self.initial))}
+        closed = (states for states in communicating_classes(graph) if is_closed(graph, states))
+        return frozenset(graph), frozenset(state for states in closed for state in states)
+
+    def _cycle(self, arithmetic: Arithmetic[T], states: Sequence[int]) -> dict[int, T]:
+        """The flows of a closed class up to a factor: those from its first state until it is back."""
+        first, *others = states
+        rows = {state: arithmetic.elements(self.weights[state]) for state in others}
+        start = {target: weight for target, weight in self.weights[first].items() if target != first}
+        flows, denominator = arithmetic.flows(rows, arithmetic.elements(start))
+        return {first: denominator, **flows}
+
+    def _ending_in(self, arithmetic: Arithmetic[T], states: Sequence[int]) -> T:
+        recurrent = frozenset(state for each in self.closed_classes for state in each)
+        transient = frozenset(reachable(self.weights, self.initial)) - recurrent
+        return arithmetic.memo.get(("end", states[0]), lambda: self._entering(arithmetic, transient, frozenset(states)))
+
+    def _entering(self, arithmetic: Arithmetic[T], transient: frozenset[int], targets: frozenset[int]) -> T:
+        """The probability of starting in the targets, or of leaving the transient states for them."""
+        already = arithmetic.total(arithmetic.element(p) for state, p in self.initial.items() if state in targets)
+        return already + self._total(arithmetic, transient, self.jumps(transient, targets))
+
+    def _total(self, arithmetic: Arithmetic[T], transient: frozenset[int], earnings: Row) -> T:
+        """The expected earnings until the process leaves the transient states."""
+
+        def solve() -> tuple[dict[int, T], T]:
+            rows = {state: arithmetic.elements(self.weights[state]) for state in sorted(transient)}
+            return arithmetic.flows(rows, arithmetic.elements({s: p for s, p in self.initial.items() if s in rows}))
+
+        flows, denominator = arithmetic.memo.get(transient, solve)
+        return _earned(arithmetic, flows, earnings) / denominator
+
+
+def _earned(arithmetic: Arithmetic[T], flows: Mapping[int, T], earnings: Row) -> T:
+    return arithmetic.total(flows[state] * arithmetic.element(e) for state, e in earnings.items() if state in flows)
+
+
+def _common_sign(earnings: Sequence[Expression]) -> int:
+    """The sign of earnings that go on for ever."""
+    signs = {direction(earning) for earning in earnings}
+    if len(signs) > 1:
+        raise MeasureError("the target may be missed, and then gains and losses both go on for ever")
+    return signs.pop()

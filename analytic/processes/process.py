@@ -1,0 +1,287 @@
+"""What a CTMC, a DTMC and a semi-Markov process share: their states, and the definition of each measure."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypedDict, overload
+
+from analytic.errors import MeasureError, ModelError, listing, unknown, within
+from analytic.model import ByState, Model, measure
+from analytic.processes.edges import Edge, arrow, by_ends
+from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.rewards import Reward, read_reward
+from analytic.state_space import State, States, StateSpace, as_mapping
+from analytic.symbolic.conditions import Condition, Must, brief
+from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, add, substitute
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parameters import Assignments, Parameters, Scope
+from analytic.symbolic.parser import Quantity
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import tidy
+
+
+class Options(TypedDict, total=False):
+    """The keywords of a process, for the constructors that pass them on."""
+
+    initial: State | Mapping[State, Quantity] | None
+    up: States
+    sets: Mapping[str, States] | None
+    rewards: Mapping[str, Mapping[Any, Quantity]] | None
+    parameters: Assignments | None
+    title: str
+
+
+@dataclass(frozen=True)
+class Question:
+    """Σ_i readout_i p_i(t) when the states in `stop` are made absorbing, or its integral up to t if `accumulated`."""
+
+    readout: Row
+    stop: frozenset[int] = frozenset()
+    accumulated: bool = False
+
+
+class Process(Model):
+    """A labelled state graph.
+
+    `transitions` maps (source, target), or "source -> target", to a label. `states` fixes their order, and makes any
+    other state an error. `initial` is a state or a distribution, by default the first state. `up` are the working
+    states, `sets` names sets of states, and each of `rewards` maps states and transitions to amounts. `parameters`
+    maps each name to its default value or to None, and makes any other name an error.
+    """
+
+    def __init__(
+        self,
+        transitions: Mapping[Any, Any],
+        *,
+        states: Iterable[State] | None = None,
+        initial: State | Mapping[State, Quantity] | None = None,
+        up: States = None,
+        sets: Mapping[str, States] | None = None,
+        rewards: Mapping[str, Mapping[Any, Quantity]] | None = None,
+        parameters: Assignments | None = None,
+        title: str = "",
+    ) -> None:
+        scope, labels = Scope(parameters), by_ends(transitions)
+        self.title = title
+        self._space = StateSpace(
+            dict.fromkeys(end for ends in labels for end in ends) if states is None else states, sets
+        )
+        self.states = self._space.states
+        edges = {self._edge(*ends): label for ends, label in labels.items()}
+        self._edges = dict.fromkeys(edges)
+        self._read(edges, scope)
+        self._initial = self._read_initial(initial, scope)
+        with within(("up",)):
+            self._up = None if up is None else self._space.select(up, "in up")
+        self._rewards = {
+            str(name): read_reward(name, amounts, self._space, self._edges, scope)
+            for name, amounts in as_mapping(rewards, "rewards", "names to amounts").items()
+        }
+        self.parameters = scope.parameters()
+        self._memo = Memo()
+
+    @abstractmethod
+    def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
+        """Read and keep the labels of the transitions."""
+
+    @abstractmethod
+    def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
+        """The jump weights and holding times that `Kernel` defines, at the fixed values."""
+
+    @abstractmethod
+    def _in_time(self, question: Question, request: Request) -> Expression:
+        """The answer to a question about the time t."""
+
+    def _edge(self, source: State, target: State) -> Edge:
+        where, place = f"in {arrow(source, target)}", ("transitions", (source, target))
+        return self._space.index(source, where, place), self._space.index(target, where, place)
+
+    def _describe(self, edge: Edge) -> tuple[str, tuple[str, tuple[State, State]]]:
+        """A transition's name in messages, and its place in the model."""
+        ends = self.states[edge[0]], self.states[edge[1]]
+        return arrow(*ends), ("transitions", ends)
+
+    def _read_probabilities(self, row: Mapping[Edge, Any], scope: Scope, timed: bool = False) -> dict[Edge, Expression]:
+        """The probabilities of one state's transitions, of which one may be "rest"."""
+        rests = [edge for edge, label in row.items() if isinstance(label, str) and label.strip() == "rest"]
+        rests = [] if "rest" in scope.declared else rests
+        state = self.states[next(iter(row))[0]]
+        if len(rests) > 1:
+            raise ModelError(f"only one transition from {state} can take the rest", self._describe(rests[1])[1])
+        read = {}
+        for edge, label in row.items():
+            name, place = self._describe(edge)
+            if edge not in rests:
+                read[edge] = scope.read(label, f"the probability of {name}", place, Must.NOT_BE_NEGATIVE, timed)
+        total, what = add(*read.values()), f"the probabilities from {state}"
+        if rests:
+            place = self._describe(rests[0])[1]
+            scope.require(Condition(total, Must.NOT_EXCEED_ONE, f"the sum of {what}, without the rest,", place))
+            return {edge: read.get(edge) or tidy(1 - total) for edge in row}
+        remedy = f'Correct them, or write one of them as "rest", as in {arrow(state, state)}: rest'
+        return scope.summing_to_one(read, row.values(), what, self._describe(next(iter(row)))[1], remedy)
+
+    def _read_initial(self, initial: State | Mapping[State, Quantity] | None, scope: Scope) -> Row:
+        if not isinstance(initial, Mapping):
+            return {0 if initial is None else self._space.index(initial, "in initial", ("initial",)): ONE}
+        row = {
+            self._space.index(state, "in initial", ("initial", state)): scope.read(
+                share, f"the initial probability of {state}", ("initial", state), Must.NOT_BE_NEGATIVE
+            )
+            for state, share in initial.items()
+        }
+        return scope.summing_to_one(row, initial.values(), "the initial probabilities", ("initial",))
+
+    def _kernel(self, request: Request) -> Kernel:
+        fixed = request.constants
+
+        def build() -> Kernel:
+            initial = sparse((state, substitute(share, fixed)) for state, share in self._initial.items())
+            amounts = [amount for reward in self._rewards.values() for amount in reward.amounts(fixed)]
+            return Kernel(*self._weights(request), initial, amounts, request)
+
+        return self._memo.get(request.key(fixed), build)
+
+    def _time_free(self, solve: Callable[[Kernel, Request], Expression]) -> Formula:
+        return Formula(lambda request: solve(self._kernel(request), request), self.parameters)
+
+    def _long_run(self, earnings: Callable[[Kernel, Request], Row]) -> Formula:
+        return self._time_free(lambda kernel, request: kernel.long_run(earnings(kernel, request)))
+
+    def _timed(self, question: Callable[[Request], Question]) -> Formula:
+        return Formula(lambda request: self._in_time(question(request), request), self._with_time())
+
+    def _with_time(self) -> Parameters:
+        return self.parameters.with_time()
+
+    def _chance(self, states: Iterable[int], stop: frozenset[int] = frozenset()) -> Formula:
+        question = Question(dict.fromkeys(sorted(states), ONE), stop)
+        return self._timed(lambda _: question)
+
+    def _fraction(self, states: frozenset[int]) -> Formula:
+        return self._long_run(lambda kernel, _: kernel.time_in(states))
+
+    def _passage(self, targets: frozenset[int]) -> Formula:
+        return self._time_free(lambda kernel, _: kernel.time_to(targets))
+
+    def _each(self, formula: Callable[[frozenset[int]], Formula], states: Sequence[States]) -> Formula | ByState:
+        """The formula for some states together or, with none given, for each state."""
+        if states:
+            return formula(self._space.select_each(states))
+        return ByState({state: formula(frozenset([index])) for index, state in enumerate(self.states)})
+
+    @property
+    def _working(self) -> frozenset[int]:
+        if self._up is None:
+            raise MeasureError(
+                f"the model does not say which states work. Give them as up, from: {listing(self.states)}"
+            )
+        return self._up
+
+    @property
+    def _failed(self) -> frozenset[int]:
+        return frozenset(range(len(self.states))) - self._working
+
+    def _reward(self, name: str) -> Reward:
+        if not self._rewards:
+            raise MeasureError("the model has no rewards. Give them as rewards")
+        if name not in self._rewards:
+            raise unknown("reward", name, self._rewards)
+        return self._rewards[name]
+
+    @overload
+    def steady(self) -> ByState: ...
+    @overload
+    def steady(self, state: States, /, *states: States) -> Formula: ...
+    @measure
+    def steady(self, *states: States) -> Formula | ByState:
+        """The long-run fraction of time in the states, from the initial distribution: p_j = a_j m_j / Σ a_i m_i."""
+        return self._each(self._fraction, states)
+
+    @overload
+    def probability(self) -> ByState: ...
+    @overload
+    def probability(self, state: States, /, *states: States) -> Formula: ...
+    @measure
+    def probability(self, *states: States) -> Formula | ByState:
+        """The probability of the states at time t."""
+        return self._each(self._chance, states)
+
+    @measure
+    def availability(self) -> Formula:
+        """The long-run fraction of time up."""
+        return self._fraction(self._working)
+
+    @measure
+    def unavailability(self) -> Formula:
+        """The long-run fraction of time down."""
+        return self._fraction(self._failed)
+
+    @measure
+    def mttf(self) -> Formula:
+        """The mean time to the first failure."""
+        return self._passage(self._failed)
+
+    @measure
+    def time_to(self, state: States, /, *states: States) -> Formula:
+        """The mean time until one of the states is entered, infinite if that may never happen."""
+        return self._passage(self._space.select_each([state, *states]))
+
+    @measure
+    def jump(self, source: State, target: State) -> Formula:
+        """q_ij, the probability that the jump from one state leads to another."""
+        i, j = self._space.index(source), self._space.index(target)
+
+        def solve(kernel: Kernel, request: Request) -> Expression:
+            row = self._jump_row(kernel, i)
+            return self._ratio(row[j], row, request) if j in row else ZERO
+
+        return self._time_free(solve)
+
+    @measure
+    def sojourn(self, state: State) -> Formula:
+        """m_i, the mean time from entering a state to the next jump."""
+        i = self._space.index(state)
+
+        def solve(kernel: Kernel, request: Request) -> Expression:
+            row = self._jump_row(kernel, i)
+            return self._ratio(kernel.holding[i], row, request) if row else INFINITY
+
+        return self._time_free(solve)
+
+    @overload
+    def embedded(self) -> ByState: ...
+    @overload
+    def embedded(self, state: States, /, *states: States) -> Formula: ...
+    @measure
+    def embedded(self, *states: States) -> Formula | ByState:
+        """a_i, the long-run fraction of jumps that enter the states: a = a q with Σ a = 1."""
+
+        def formula(chosen: frozenset[int]) -> Formula:
+            def solve(kernel: Kernel, _: Request) -> Expression:
+                visits = {i: add(*self._jump_row(kernel, i).values()) for i in kernel.weights}
+                visits = {i: ONE if total == ZERO else total for i, total in visits.items()}
+                return kernel.long_run({i: visits[i] for i in chosen}, per=visits)
+
+            return self._time_free(solve)
+
+        return self._each(formula, states)
+
+    @abstractmethod
+    def _jump_row(self, kernel: Kernel, state: int) -> Row:
+        """The weights of the transitions that count as jumps."""
+
+    def _ratio(self, amount: Expression, row: Row, request: Request) -> Expression:
+        """An amount per unit of a row's weight."""
+        return amount / add(*row.values()) if request.numeric else tidy(amount / add(*row.values()), request.budget)
+
+    def usual_measures(self) -> list[str]:
+        names = [self._space.argument(index) for index in range(len(self.states))]
+        usual = [f"steady({name})" for name in names]
+        usual += ["availability", "unavailability", "mttf"] if self._up is not None else []
+        return usual + [f"probability({name})" for name in names if TIME.name in self.parameters.defaults]
+
+    def summary(self) -> list[str]:
+        shares = [f"{self.states[i]}" + f" ({brief(p)})" * (p != ONE) for i, p in self._initial.items()]
+        lines = [f"{self.kind}: {listing(self.states)}", f"initial: {listing(shares)}"]
+        return lines + ([f"up: {listing(self.states[i] for i in sorted(self._up))}"] if self._up else [])

@@ -1,0 +1,78 @@
+"""The states of a model and the named sets of them, looked up by what the user calls them."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from analytic.errors import InputTypeError, ModelError, Place, unknown, within
+
+State = Hashable
+States = Any
+"""A state, the name of a set, or any collection of these."""
+
+
+class StateSpace:
+    """Numbers the states from 0. A state is found by itself or by its text, so the state 1 is also "1"."""
+
+    def __init__(self, states: Iterable[State], sets: Mapping[str, States] | None = None) -> None:
+        self.states = tuple(states)
+        self._by_text: dict[str, int] = {}
+        for index, state in enumerate(self.states):
+            if self._by_text.setdefault(str(state), index) != index:
+                raise ModelError(f'the state "{state}" is listed twice', ("states", index))
+        if not self.states:
+            raise ModelError("the model has no states. Give it transitions, or list its states", ("transitions",))
+        self._by_state = {state: index for index, state in enumerate(self.states)}
+        self._sets: dict[str, frozenset[int]] = {}
+        for name, members in as_mapping(sets, "sets", "names to states").items():
+            with within(("sets", name)):
+                if str(name) in self._by_text:
+                    raise ModelError(f'"{name}" names both a state and a set. Rename the set')
+                self._sets[str(name)] = self.select(members, f"in the set {name}")
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def __contains__(self, name: object) -> bool:
+        return self._find(name) is not None or (isinstance(name, str) and name in self._sets)
+
+    def index(self, state: State, where: str = "", place: Place = ()) -> int:
+        """The number of one state."""
+        index = self._find(state)
+        if index is None:
+            raise unknown("state", state, self.states, where, place)
+        return index
+
+    def select(self, states: States, where: str = "") -> frozenset[int]:
+        """The numbers of some states. An error's place is the member at fault."""
+        if (index := self._find(states)) is not None:
+            return frozenset([index])
+        if isinstance(states, str) and states in self._sets:
+            return self._sets[states]
+        if isinstance(states, str) or not isinstance(states, Iterable):
+            raise unknown("state", states, [*self.states, *self._sets], where, (str(states),))
+        return frozenset().union(*(self.select(member, where) for member in states))
+
+    def select_each(self, arguments: Iterable[States]) -> frozenset[int]:
+        """The numbers of the states that the arguments of a measure name."""
+        return frozenset().union(*map(self.select, arguments))
+
+    def argument(self, index: int) -> str:
+        """A state as it is written inside a measure."""
+        name = str(self.states[index])
+        if name == name.strip() and not any(sign in name for sign in ",()\"'"):
+            return name
+        return f"'{name}'" if '"' in name else f'"{name}"'
+
+    def _find(self, state: object) -> int | None:
+        try:
+            found = self._by_state.get(state)
+        except TypeError:  # a list is not a state, and cannot be hashed
+            return None
+        return self._by_text.get(str(state)) if found is None and isinstance(state, str | int) else found
+
+
+def as_mapping(given: object, name: str, what: str) -> Mapping[Any, Any]:
+    """An optional argument that has to be a mapping."""
+    if given is not None and not isinstance(given, Mapping):
+        raise InputTypeError(f"{name} must map {what}, but got {type(given).__name__}")
+    return given or {}

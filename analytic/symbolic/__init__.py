@@ -1,0 +1,1 @@
+"""The symbolic kernel: expressions, rational functions on FLINT, elimination, and `Formula`."""

@@ -1,0 +1,123 @@
+"""The arithmetics that a solver can run in, and the choice among them.
+
+A solver is written once, as a *job* over `Arithmetic`. A request for a formula runs it in rational functions. A request
+for a value runs it in exact rationals while the model is small, and otherwise in balls.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, Generic
+
+from flint import arb, ctx, fmpq
+
+from analytic.numeric import state_reduction
+from analytic.numeric.state_reduction import T
+from analytic.symbolic import elimination
+from analytic.symbolic.evaluation import ball
+from analytic.symbolic.expression import Computed, Expression, Number
+from analytic.symbolic.rational import Field, RationalFunction, pairwise
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import Writer
+
+_MOST_EXACT_INPUTS = 600
+_SHARED_RESULTS = 256
+
+
+class Arithmetic(ABC, Generic[T]):
+    """A field to compute in. `memo` keeps the results that jobs in it have in common."""
+
+    def __init__(self, zero: T, one: T) -> None:
+        self.zero = zero
+        self.one = one
+        self.memo = Memo(_SHARED_RESULTS)
+
+    @abstractmethod
+    def element(self, expression: Expression) -> T:
+        """An expression as an element."""
+
+    @abstractmethod
+    def flows(self, weights: Mapping[int, Mapping[int, T]], start: Mapping[int, T]) -> tuple[dict[int, T], T]:
+        """The y with y_j Σ_k w_jk = start_j + Σ_i y_i w_ij, as numerators and their common denominator."""
+
+    def total(self, elements: Iterable[T]) -> T:
+        """The sum."""
+        return pairwise(lambda left, right: left + right, list(elements) or [self.zero])
+
+    def elements(self, row: Mapping[int, Expression]) -> dict[int, T]:
+        """A sparse row of expressions as elements."""
+        return {key: self.element(entry) for key, entry in row.items()}
+
+
+class RationalFunctions(Arithmetic[RationalFunction]):
+    """Exact, in symbols."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field.zero, field.one)
+        self.field = field
+        self.writer = Writer(field)
+
+    def element(self, expression: Expression) -> RationalFunction:
+        return self.field.element(expression)
+
+    def flows(
+        self, weights: Mapping[int, Mapping[int, RationalFunction]], start: Mapping[int, RationalFunction]
+    ) -> tuple[dict[int, RationalFunction], RationalFunction]:
+        return elimination.flows(weights, start, self.field)
+
+
+class Rationals(Arithmetic[fmpq]):
+    """Exact, in numbers."""
+
+    def __init__(self) -> None:
+        super().__init__(fmpq(0), fmpq(1))
+
+    def element(self, expression: Expression) -> fmpq:
+        assert isinstance(expression, Number)
+        return expression.value
+
+    def flows(
+        self, weights: Mapping[int, Mapping[int, fmpq]], start: Mapping[int, fmpq]
+    ) -> tuple[dict[int, fmpq], fmpq]:
+        return state_reduction.flows(weights, start, self.zero), self.one
+
+
+class Balls(Arithmetic[arb]):
+    """Numbers with error bounds, at the precision in force when it is made."""
+
+    def __init__(self) -> None:
+        super().__init__(arb(0), arb(1))
+        self._known: dict[Expression, Any] = {}
+
+    def element(self, expression: Expression) -> arb:
+        return ball(expression, self._known)
+
+    def flows(self, weights: Mapping[int, Mapping[int, arb]], start: Mapping[int, arb]) -> tuple[dict[int, arb], arb]:
+        return state_reduction.bounded_flows(weights, start), self.one
+
+
+Job = Callable[[Arithmetic[Any]], Any]
+
+
+class Calculator:
+    """Runs jobs whose inputs are among the given expressions, in the arithmetic that suits a request."""
+
+    def __init__(self, inputs: Sequence[Expression], request: Request) -> None:
+        self._inputs = inputs
+        self._budget = request.budget
+        self._numeric = request.numeric
+        small = len(inputs) <= _MOST_EXACT_INPUTS
+        self._rationals = Rationals() if small and all(isinstance(each, Number) for each in inputs) else None
+        self._balls = Memo()
+
+    @cached_property
+    def _symbols(self) -> RationalFunctions:
+        return RationalFunctions(Field(self._inputs, self._budget))
+
+    def run(self, job: Job) -> Expression:
+        """The job's result as an expression."""
+        if self._rationals:
+            return Number(job(self._rationals))
+        if self._numeric:
+            return Computed(lambda: job(self._balls.get(ctx.prec, Balls)))
+        return self._symbols.writer.write(job(self._symbols))

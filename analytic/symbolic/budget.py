@@ -1,0 +1,62 @@
+"""The size budget of symbolic work. It counts terms and never seconds, so that an answer's form is reproducible."""
+
+from flint import fmpz_mpoly
+
+from analytic.errors import NoFormulaError
+
+DEFAULT_BUDGET = 50_000
+
+_TERM_PRODUCTS_PER_UNIT = 8_000
+_INTERMEDIATE_TERMS_PER_UNIT = 20
+
+
+class Meter:
+    """The work left for one job. `budget` is the most terms that a polynomial in its result may have."""
+
+    def __init__(self, budget: int) -> None:
+        self.budget = budget
+        self._work = budget * _TERM_PRODUCTS_PER_UNIT
+
+    def product(self, left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
+        """left·right, unless that would pass the budget."""
+        self.spend(_words(left) * _words(right))
+        limit = self.budget * _INTERMEDIATE_TERMS_PER_UNIT
+        if len(left) * len(right) > 4 * limit and _most_terms(left, right) > 4 * limit:
+            raise self.exceeded()
+        result = left * right
+        if len(result) > limit:
+            raise self.exceeded()
+        return result
+
+    def spend(self, work: int) -> None:
+        """Charge work, counted in products of one term by another."""
+        self._work -= work
+        if self._work < 0:
+            raise self.exceeded()
+
+    def admit(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
+        """The polynomial, if it is small enough to be part of a result."""
+        if len(polynomial) > self.budget:
+            raise self.exceeded()
+        return polynomial
+
+    def exceeded(self) -> NoFormulaError:
+        """The error that ends the job."""
+        return NoFormulaError(
+            f"it would pass the size budget of {self.budget} terms. Keep fewer symbols (--keep, or subs "
+            "in Python) or raise the budget (--budget, or with_budget)"
+        )
+
+
+def _words(polynomial: fmpz_mpoly) -> int:
+    """The number of terms, weighted by the length of a typical coefficient."""
+    terms = len(polynomial)
+    return terms and terms * (1 + polynomial.coefficient(terms // 2).bit_length() // 512)
+
+
+def _most_terms(left: fmpz_mpoly, right: fmpz_mpoly) -> int:
+    """A bound on the terms of a product, which is small when there are few symbols."""
+    bound = 1
+    for first, second in zip(left.degrees(), right.degrees(), strict=True):
+        bound *= int(first + second) + 1
+    return bound

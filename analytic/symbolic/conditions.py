@@ -1,0 +1,93 @@
+"""What the parameters must satisfy for a model to be valid."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from analytic.errors import ModelError, Place, UndefinedError, within
+from analytic.numeric.digits import decimal, refine
+from analytic.symbolic.evaluation import evaluate, looks_positive, sign
+from analytic.symbolic.expression import Expression, Number, Values, as_integer, substitute
+from analytic.symbolic.printing import text
+from analytic.symbolic.rational import is_zero
+
+
+class Must(Enum):
+    """The requirement, as the end of a sentence."""
+
+    BE_POSITIVE = "must be positive"
+    NOT_BE_NEGATIVE = "must not be negative"
+    NOT_EXCEED_ONE = "must not exceed 1"
+    BE_ONE = "must be 1"
+    BE_WHOLE = "must be a whole number"
+    BE_REAL = "must be a real number"
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One requirement on one expression. `what` names the expression in a message, and `remedy` ends it."""
+
+    expression: Expression
+    must: Must
+    what: str
+    place: Place = ()
+    remedy: str = ""
+
+    def check(self, values: Values) -> None:
+        """Raise if the condition fails at these values. One that still holds symbols is left for later."""
+        if not self.expression.names <= values.keys():
+            return
+        try:
+            value = substitute(self.expression, values)
+            with within(self.place, self.what):
+                if value.names or self._holds(value):
+                    return
+        except UndefinedError as error:
+            cause = error.message.removeprefix(f"in {self.what}: ")
+            raise ModelError(f"{self.what} has no value{self._at(values)}: {cause}", self.place) from None
+        raise self.failure(f"{brief(value)}{self._at(values)}")
+
+    def check_shape(self, values: Values) -> None:
+        """Raise if the condition fails for all positive values of the symbols that have none."""
+        if self.expression.names <= values.keys() or self.must not in (Must.BE_POSITIVE, Must.NOT_BE_NEGATIVE):
+            return
+        try:
+            value = substitute(self.expression, values)
+        except UndefinedError as error:
+            raise ModelError(f"{self.what} has no value{self._at(values)}: {error}", self.place) from None
+        if looks_positive(-value):
+            raise self.failure(f"{text(self.expression)}{self._at(values)}, which is negative")
+
+    def failure(self, found: str) -> ModelError:
+        """The error for an expression found to be `found`."""
+        return ModelError(f"{self.what} is {found}, but {self.must.value}. {self.remedy}".rstrip(". "), self.place)
+
+    def _holds(self, value: Expression) -> bool:
+        match self.must:
+            case Must.BE_POSITIVE:
+                return sign(value) > 0
+            case Must.NOT_BE_NEGATIVE:
+                return sign(value) >= 0
+            case Must.NOT_EXCEED_ONE:
+                return sign(1 - value) >= 0
+            case Must.BE_ONE:
+                return is_zero(value - 1)
+            case Must.BE_WHOLE:
+                return as_integer(value) is not None
+            case Must.BE_REAL:
+                return sign(value) is not None
+
+    def _at(self, values: Values) -> str:
+        known = sorted(self.expression.names & values.keys())
+        if not known or (len(known) == 1 and self.what.endswith(f" {known[0]}")):
+            return ""
+        return " at " + ", ".join(f"{name} = {brief(values[name])}" for name in known)
+
+
+def brief(value: Expression) -> str:
+    """A value as a user would type it: a decimal if a short one is exact, and otherwise its formula."""
+    if isinstance(value, Number):
+        written = decimal(value.value, 21)
+        if len(written.partition("e")[0].lstrip("-0.")) < 21:
+            return written
+    formula = text(value)
+    return formula if value.names or len(formula) < 30 else decimal(refine(lambda: evaluate(value), 25), 25)

@@ -1,0 +1,91 @@
+"""Sparse fraction-free elimination over polynomials.
+
+It is Bareiss's method with one change for sparse graphs. The eliminated states fall into connected *blocks*, and a row
+carries as a factor the determinant of each block that it touches, and of no other. A step divides exactly by the
+determinants that the two rows share, so no gcd is ever taken, and distant parts of the graph do not swell each other.
+"""
+
+from collections.abc import Iterable, Mapping
+
+from flint import fmpz_mpoly
+
+from analytic.numeric.ordering import minimum_degree
+from analytic.symbolic.budget import Meter
+from analytic.symbolic.rational import Field, RationalFunction
+
+_Row = dict[int, fmpz_mpoly]
+_RIGHT_SIDE = -1
+
+
+def flows(
+    weights: Mapping[int, Mapping[int, RationalFunction]], start: Mapping[int, RationalFunction], field: Field
+) -> tuple[dict[int, RationalFunction], RationalFunction]:
+    """Solve y_j Σ_k w_jk = start_j + Σ_i y_i w_ij over the states that have a row.
+
+    The flows y come as polynomials and their common denominator, so that a measure cancels once, at its end.
+    """
+    equations: dict[int, _Row] = {state: {} for state in weights}
+    scales = {}
+    for state, row in weights.items():
+        leaving = {target: weight for target, weight in row.items() if target != state}
+        scales[state], cleared = _cleared(leaving, field)
+        equations[state][state] = sum(cleared.values(), field.zero.numerator)
+        for target in cleared.keys() & equations.keys():
+            equations[target][state] = -cleared[target]
+    start_scale, entering = _cleared({state: share for state, share in start.items() if state in equations}, field)
+    for state, share in entering.items():
+        equations[state][_RIGHT_SIDE] = share
+    numerators, determinant = _solve(equations, field)
+    return (
+        {state: field.polynomial(field.product(numerators[state], scales[state])) for state in weights},
+        field.polynomial(field.product(determinant, start_scale)),
+    )
+
+
+def _cleared(row: Mapping[int, RationalFunction], field: Field) -> tuple[fmpz_mpoly, _Row]:
+    """The least common denominator of a row, and the row multiplied by it."""
+    scale = field.unit
+    for entry in row.values():
+        if not entry.denominator.is_one():
+            scale = field.product(scale, entry.denominator / scale.gcd(entry.denominator))
+    return scale, {key: field.product(entry.numerator, scale / entry.denominator) for key, entry in row.items()}
+
+
+def _solve(rows: dict[int, _Row], field: Field) -> tuple[_Row, fmpz_mpoly]:
+    """Cramer's numerators and the determinant. Pivots are taken from the diagonal, which for a chain never vanishes."""
+    meter, zero = Meter(field.budget), field.zero.numerator
+    pivots: _Row = {}
+    touched: dict[int, set[int]] = {state: set() for state in rows}
+    outermost: set[int] = set()
+
+    def determinant_of(blocks: Iterable[int]) -> fmpz_mpoly:
+        result = field.unit
+        for block in blocks:
+            result = meter.product(result, pivots[block])
+        return result
+
+    for state, neighbours in minimum_degree(rows):
+        pivot_row, merged = rows[state], touched[state]
+        pivot = pivots[state] = meter.admit(pivot_row.pop(state))
+        for other in neighbours:
+            row = rows[other]
+            multiplier, shared = row.pop(state, None), determinant_of(touched[other] & merged)
+            for column in row.keys() if multiplier is None else row.keys() | pivot_row.keys():
+                entry = meter.product(pivot, row[column]) if column in row else zero
+                if multiplier is not None and column in pivot_row:
+                    entry = entry - meter.product(multiplier, pivot_row[column])
+                row[column] = entry if shared.is_one() else entry / shared
+            touched[other] = touched[other] - merged | {state}
+        outermost -= merged
+        outermost.add(state)
+
+    determinant = meter.admit(determinant_of(outermost))
+    numerators = {_RIGHT_SIDE: -determinant}
+    for state in reversed(pivots):
+        row = rows[state]
+        if pivots[state] == determinant and row.keys() == {_RIGHT_SIDE}:
+            numerators[state] = row[_RIGHT_SIDE]
+        else:
+            known = sum((meter.product(entry, numerators[column]) for column, entry in row.items()), zero)
+            numerators[state] = meter.admit(-known / pivots[state])
+    return numerators, determinant

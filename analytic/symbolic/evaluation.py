@@ -1,0 +1,152 @@
+"""The value of an expression: exact while it can be, and from there on a ball at the working precision."""
+
+from collections.abc import Collection, Mapping
+from functools import reduce
+from operator import add, mul
+from typing import Any
+
+from flint import acb, arb, fmpq
+
+from analytic.errors import AccuracyError, MissingValueError, UndefinedError
+from analytic.numeric.digits import Real, refine
+from analytic.numeric.quadrature import integrate
+from analytic.symbolic.expression import (
+    INFINITY,
+    Binder,
+    Call,
+    Computed,
+    Expression,
+    Integral,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    power,
+)
+from analytic.symbolic.functions import FUNCTIONS
+
+_Value = Any
+"""An fmpq, an arb or an acb. They mix freely in arithmetic, which their stubs cannot say."""
+
+
+def evaluate(expression: Expression, point: Mapping[str, Real] | None = None) -> Real:
+    """The real value at a point. Steps on the way may be complex."""
+    return _real(_Evaluator(point or {}, {}).value(expression))
+
+
+def ball(expression: Expression, known: dict[Expression, _Value] | None = None) -> arb:
+    """The value of an expression without symbols, as a ball. Calls at one precision may share what is `known`."""
+    return arb(_real(_Evaluator({}, {} if known is None else known).value(expression)))
+
+
+def sign(expression: Expression) -> int:
+    """-1, 0 or 1, for an expression without symbols."""
+    value = expression.value if isinstance(expression, Number) else refine(lambda: evaluate(expression), 1)
+    if value > 0 or value < 0 or value == 0:
+        return (value > 0) - (value < 0)
+    if arb(value).is_finite():
+        raise AccuracyError("a value cannot be told from 0. If it is 0, write it so")
+    raise UndefinedError("the value is not a finite real number")
+
+
+def looks_positive(expression: Expression, signed: Collection[str] = ()) -> bool:
+    """Whether the expression is positive by its shape alone, given that symbols are positive unless `signed`."""
+    match expression:
+        case Symbol(name=name):
+            return name not in signed
+        case Number():
+            return expression.value > 0
+        case Product(coefficient=coefficient) if coefficient < 0:
+            return False
+        case Power():
+            return looks_positive(expression.base, signed)
+        case Call(function=name) if name == "exp" or not FUNCTIONS[name].positive:
+            return name == "exp"
+        case Binder() | Computed():
+            return False
+    return all(looks_positive(child, signed) for child in expression.children)
+
+
+class _Evaluator:
+    """Evaluation at one point, each distinct node once.
+
+    Inside a binder the point is its variable alone, and whatever does not hold that is left to the `outer` evaluator.
+    """
+
+    def __init__(
+        self, point: Mapping[str, _Value], known: dict[Expression, _Value], outer: "_Evaluator | None" = None
+    ) -> None:
+        self._point = point
+        self._outer = outer
+        self._known = known
+
+    def value(self, node: Expression) -> _Value:
+        if self._outer and node.names.isdisjoint(self._point):
+            return self._outer.value(node)
+        found = self._known.get(node)
+        if found is None:
+            found = self._known[node] = self._compute(node)
+        return found
+
+    def _compute(self, node: Expression) -> _Value:
+        match node:
+            case Number():
+                return node.value
+            case Symbol(name=name):
+                if name not in self._point:
+                    raise MissingValueError(f"{name} has no value")
+                return self._point[name]
+            case Sum():
+                return reduce(add, map(self.value, node.children))
+            case Product():
+                return reduce(mul, map(self.value, node.children), node.coefficient)
+            case Power():
+                return _power(self.value(node.base), self.value(node.exponent))
+            case Call():
+                return _call(node.function, [self.value(child) for child in node.children])
+            case Integral():
+                return self._integral(node)
+            case Computed():
+                return node.compute()
+        raise TypeError(f"no rule evaluates a {type(node).__name__}")
+
+    def _bound(self, node: Binder, value: _Value) -> _Value:
+        return _Evaluator({node.variable.name: value}, {}, self).value(node.body)
+
+    def _integral(self, node: Integral) -> arb:
+        if node.upper != INFINITY:
+            raise AccuracyError("only integrals up to infinity are evaluated")
+        scale = reduce(arb.min, (arb(self.value(each)) for each in node.scales))
+        return integrate(lambda time: arb(self._bound(node, time)), scale)
+
+
+def _power(base: _Value, exponent: _Value) -> _Value:
+    if isinstance(exponent, fmpq):
+        if isinstance(base, fmpq) and isinstance(exact := power(Number(base), Number(exponent)), Number):
+            return exact.value
+        if exponent.q == 1:
+            return _inexact(base) ** exponent.p
+    if not isinstance(base, acb) and base < 0:
+        base = acb(base)
+    return _inexact(base) ** exponent
+
+
+def _call(name: str, arguments: list[_Value]) -> _Value:
+    function = FUNCTIONS[name]
+    if all(isinstance(each, fmpq) for each in arguments) and (exact := function.exact(*arguments)) is not None:
+        return exact
+    if name == "log" and not isinstance(arguments[0], acb) and arguments[0] <= 0:
+        raise UndefinedError("the logarithm of a number that is not positive")
+    return function.ball(*map(_inexact, arguments))
+
+
+def _inexact(value: _Value) -> _Value:
+    return arb(value) if isinstance(value, fmpq) else value
+
+
+def _real(value: _Value) -> Real:
+    if isinstance(value, acb) and not value.imag.contains(0):
+        raise UndefinedError("the value is not a real number")
+    real: Real = value.real if isinstance(value, acb) else value
+    return real

@@ -1,0 +1,360 @@
+"""Immutable expression trees with exact numbers.
+
+They are what the parser reads, the solvers return and the printers write. They exist beside sympy's because they are
+far cheaper to build and to import, and keep the order and the factors that they were given.
+
+Build them with the operators and with `add`, `multiply`, `power` and `call`, which fold numbers and collect like terms.
+Equality ignores the order of terms and factors, and knows no other identity.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
+
+from flint import arb, fmpq, fmpz
+
+from analytic.errors import UndefinedError
+from analytic.symbolic.functions import FUNCTIONS
+
+_LARGEST_POWER_BITS = 1 << 17
+_UNIT = fmpq(1)
+
+
+class Expression:
+    """A node of a tree. `children` are its parts, and `key` is what makes two nodes of one class equal."""
+
+    children: tuple[Expression, ...]
+
+    def __init__(self, key: Hashable, children: tuple[Expression, ...] = ()) -> None:
+        self._key = key
+        self._hash = hash(key)
+        self.children = children
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        """The same node over other children."""
+        return self
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """The names of the free symbols."""
+        return frozenset().union(*(child.names for child in self.children))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(other) is type(self) and self._hash == other._hash and self._key == other._key)
+
+    def __neg__(self) -> Expression:
+        return multiply(MINUS_ONE, self)
+
+    def __add__(self, other: Operand) -> Expression:
+        return add(self, _node(other))
+
+    def __radd__(self, other: Operand) -> Expression:
+        return add(_node(other), self)
+
+    def __sub__(self, other: Operand) -> Expression:
+        return add(self, -_node(other))
+
+    def __rsub__(self, other: Operand) -> Expression:
+        return add(_node(other), -self)
+
+    def __mul__(self, other: Operand) -> Expression:
+        return multiply(self, _node(other))
+
+    def __rmul__(self, other: Operand) -> Expression:
+        return multiply(_node(other), self)
+
+    def __truediv__(self, other: Operand) -> Expression:
+        return multiply(self, power(_node(other), MINUS_ONE))
+
+    def __rtruediv__(self, other: Operand) -> Expression:
+        return multiply(_node(other), power(self, MINUS_ONE))
+
+    def __pow__(self, other: Operand) -> Expression:
+        return power(self, _node(other))
+
+
+Operand = Expression | int | fmpz | fmpq
+Values = Mapping[str, Expression]
+
+
+class Number(Expression):
+    """An exact rational."""
+
+    def __init__(self, value: int | fmpz | fmpq) -> None:
+        self.value = fmpq(value)
+        super().__init__((int(self.value.p), int(self.value.q)))
+
+
+class Symbol(Expression):
+    """A parameter, time, or a bound variable. `original` is the user's sympy symbol, if it came from one."""
+
+    def __init__(self, name: str, original: object = None) -> None:
+        self.name = name
+        self.original = original
+        self.names = frozenset([name])
+        super().__init__(name)
+
+
+class Sum(Expression):
+    """Two or more terms."""
+
+    def __init__(self, terms: tuple[Expression, ...]) -> None:
+        super().__init__(frozenset(terms), terms)
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return add(*children)
+
+
+class Product(Expression):
+    """A rational coefficient times factors with different bases. A quotient has negative powers among them."""
+
+    def __init__(self, coefficient: fmpq, factors: tuple[Expression, ...]) -> None:
+        self.coefficient = coefficient
+        super().__init__((int(coefficient.p), int(coefficient.q), frozenset(factors)), factors)
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return multiply(Number(self.coefficient), *children)
+
+
+class Power(Expression):
+    """The principal value of base**exponent."""
+
+    def __init__(self, base: Expression, exponent: Expression) -> None:
+        self.base = base
+        self.exponent = exponent
+        super().__init__((base, exponent), (base, exponent))
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return power(*children)
+
+
+class Call(Expression):
+    """One of `FUNCTIONS`, applied to the children."""
+
+    def __init__(self, function: str, arguments: tuple[Expression, ...] = ()) -> None:
+        self.function = function
+        super().__init__((function, arguments), arguments)
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return call(self.function, *children)
+
+
+class Binder(Expression):
+    """A node whose `body` holds a variable of its own. The variable's name starts with #, as no parameter's can."""
+
+    def __init__(self, variable: Symbol, body: Expression, *others: Expression) -> None:
+        self.variable = variable
+        self.body = body
+        super().__init__((variable, body, others), (body, *others))
+        self.names = (body.names - variable.names).union(*(other.names for other in others))
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return type(self)(self.variable, *children)
+
+
+class Integral(Binder):
+    """∫ body from 0 to `upper`. The `scales` are times at which the integrand is known to live."""
+
+    def __init__(self, variable: Symbol, body: Expression, upper: Expression, *scales: Expression) -> None:
+        self.upper = upper
+        self.scales = scales
+        super().__init__(variable, body, upper, *scales)
+
+
+class Computed(Expression):
+    """A number with no formula: `compute` gives it as a ball at the working precision."""
+
+    def __init__(self, compute: Callable[[], arb]) -> None:
+        self.compute = compute
+        super().__init__(compute)
+
+
+ZERO, ONE, MINUS_ONE, HALF = Number(0), Number(1), Number(-1), Number(fmpq(1, 2))
+PI, INFINITY = Call("pi"), Call("oo")
+TIME = Symbol("t")
+
+
+def _node(operand: Operand) -> Expression:
+    return operand if isinstance(operand, Expression) else Number(operand)
+
+
+def as_factors(expression: Expression) -> tuple[fmpq, tuple[Expression, ...]]:
+    """The rational coefficient and the other factors."""
+    if isinstance(expression, Number):
+        return expression.value, ()
+    if isinstance(expression, Product):
+        return expression.coefficient, expression.children
+    return _UNIT, (expression,)
+
+
+def as_terms(expression: Expression) -> tuple[Expression, ...]:
+    """The terms of a sum. Anything else is its own one term."""
+    return expression.children if isinstance(expression, Sum) else (expression,)
+
+
+def as_power(expression: Expression) -> tuple[Expression, Expression]:
+    """The base and the exponent."""
+    return (expression.base, expression.exponent) if isinstance(expression, Power) else (expression, ONE)
+
+
+def as_integer(expression: Expression) -> int | None:
+    """The value, if the expression is a whole number."""
+    return int(expression.value.p) if isinstance(expression, Number) and expression.value.q == 1 else None
+
+
+def has_minus(expression: Expression) -> bool:
+    """Whether the expression is written with a leading minus sign."""
+    return as_factors(expression)[0] < 0
+
+
+def from_factors(coefficient: fmpq, factors: tuple[Expression, ...]) -> Expression:
+    """The inverse of `as_factors`. The factors are taken as they are."""
+    if not factors or not coefficient:
+        return Number(coefficient)
+    return factors[0] if len(factors) == 1 and coefficient == 1 else Product(coefficient, factors)
+
+
+def add(*terms: Expression) -> Expression:
+    """The sum, with like terms collected."""
+    collected: dict[frozenset[Expression], Expression] = {}
+    for term in (part for each in terms for part in as_terms(each)):
+        coefficient, factors = as_factors(term)
+        key = frozenset(factors)
+        like = collected.get(key)
+        collected[key] = term if like is None else from_factors(coefficient + as_factors(like)[0], factors)
+    kept = tuple(term for term in collected.values() if term != ZERO)
+    if len(kept) < 2:
+        return kept[0] if kept else ZERO
+    return add(*kept) if any(isinstance(term, Sum) for term in kept) else Sum(kept)
+
+
+def multiply(*factors: Expression) -> Expression:
+    """The product, with the powers of one base, and all exponentials, merged."""
+    coefficient = _UNIT
+    groups: dict[Expression | None, list[Expression]] = {}
+    for each in factors:
+        number, parts = as_factors(each)
+        coefficient *= number
+        for part in parts:
+            groups.setdefault(None if is_call(part, "exp") else as_power(part)[0], []).append(part)
+    merged = tuple(_merged(base, parts) for base, parts in groups.items())
+    if any(isinstance(factor, Number | Product) for factor in merged):
+        return multiply(Number(coefficient), *merged)
+    return from_factors(coefficient, merged)
+
+
+def _merged(base: Expression | None, parts: list[Expression]) -> Expression:
+    if len(parts) == 1:
+        return parts[0]
+    if base is None:
+        return exp(add(*(part.children[0] for part in parts)))
+    return power(base, add(*(as_power(part)[1] for part in parts)))
+
+
+def power(base: Expression, exponent: Expression) -> Expression:
+    """base**exponent. Only a whole exponent is moved inside a product or a power, since signs are not known here."""
+    if exponent == ONE or base == ONE:
+        return base
+    if exponent == ZERO:
+        return ONE
+    if isinstance(base, Number) and isinstance(exponent, Number):
+        return _rational_power(base.value, exponent.value)
+    if is_call(base, "exp"):
+        return exp(base.children[0] * exponent)
+    if as_integer(exponent) is not None:
+        if isinstance(base, Product):
+            return multiply(*(power(factor, exponent) for factor in (Number(base.coefficient), *base.children)))
+        if isinstance(base, Power):
+            return power(base.base, base.exponent * exponent)
+    return Power(base, exponent)
+
+
+def _rational_power(base: fmpq, exponent: fmpq) -> Expression:
+    if base == 0:
+        if exponent < 0:
+            raise UndefinedError("division by zero")
+        return ZERO
+    if base == -1 and exponent.q == 1:
+        return MINUS_ONE if exponent.p % 2 else ONE
+    if base.height_bits() * abs(exponent.p) <= _LARGEST_POWER_BITS:
+        if exponent.q == 1:
+            return Number(base ** int(exponent.p))
+        if base > 0 and exponent.q <= base.height_bits():
+            root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
+            if root ** int(exponent.q) == base:
+                return Number(root ** int(exponent.p))
+    return Power(Number(base), Number(exponent))
+
+
+def call(function: str, *arguments: Operand) -> Expression:
+    """A function's value where that is rational, and otherwise the call."""
+    nodes = tuple(_node(argument) for argument in arguments)
+    numbers = [node.value for node in nodes if isinstance(node, Number)]
+    if len(numbers) == len(nodes) and (exact := FUNCTIONS[function].exact(*numbers)) is not None:
+        return Number(exact)
+    return Call(function, nodes)
+
+
+def is_call(expression: Expression, function: str) -> bool:
+    """Whether the expression is a call of that function."""
+    return isinstance(expression, Call) and expression.function == function
+
+
+def exp(argument: Operand) -> Expression:
+    """e**argument."""
+    return call("exp", argument)
+
+
+def sqrt(argument: Operand) -> Expression:
+    """The principal square root."""
+    return power(_node(argument), HALF)
+
+
+@lru_cache(maxsize=4096)
+def natural_order(name: str) -> tuple[bool, list[tuple[str, int]]]:
+    """A sort key for symbols: by name with r2 before r10, and time last."""
+    parts = re.findall(r"(\D*)(\d{0,18})", name)
+    return name == TIME.name, [(letters, int(digits or -1)) for letters, digits in parts]
+
+
+def walk(expressions: Iterable[Expression]) -> Iterator[Expression]:
+    """Every distinct node once, parents first and from left to right."""
+    seen: set[Expression] = set()
+    pending = list(expressions)[::-1]
+    while pending:
+        if (node := pending.pop()) not in seen:
+            seen.add(node)
+            pending += node.children[::-1]
+            yield node
+
+
+def rewrite(expression: Expression, rule: Callable[[Expression], Expression | None]) -> Expression:
+    """Replace nodes from the top down. Where the rule gives None, it goes on to the node's children."""
+    done: dict[Expression, Expression] = {}
+
+    def visit(node: Expression) -> Expression:
+        if node not in done:
+            result = rule(node)
+            if result is None:
+                children = tuple(visit(child) for child in node.children)
+                result = node if children == node.children else node.rebuilt(children)
+            done[node] = result
+        return done[node]
+
+    return visit(expression)
+
+
+def substitute(expression: Expression, values: Values) -> Expression:
+    """Replace symbols by name."""
+
+    def rule(node: Expression) -> Expression | None:
+        if isinstance(node, Symbol):
+            return values.get(node.name, node)
+        return node if values.keys().isdisjoint(node.names) else None
+
+    return rewrite(expression, rule) if values and expression.names else expression

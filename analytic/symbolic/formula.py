@@ -1,0 +1,260 @@
+"""`Formula`: what every measure is."""
+
+from __future__ import annotations
+
+import math
+import operator
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+from analytic.errors import (
+    InputTypeError,
+    MissingValueError,
+    ModelError,
+    NoFormulaError,
+    listing,
+)
+from analytic.symbolic.budget import DEFAULT_BUDGET
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.expression import TIME, Expression, Integral, Values, power, substitute, walk
+from analytic.symbolic.infinity import extended
+from analytic.symbolic.latex import latex
+from analytic.symbolic.parameters import Assignments, Parameters, of_expressions
+from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.printing import text
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.sympy_bridge import Sympy, to_sympy
+from analytic.symbolic.tidy import simplest
+from analytic.symbolic.value import Value
+
+Form = Literal["closed", "integral", "numeric"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Formula:
+    """A quantity as a function of a model's parameters. Nothing is solved until it is asked for.
+
+    >>> from analytic import CTMC
+    >>> down = CTMC({("up", "down"): "lam", ("down", "up"): "mu"}).steady("down")
+    >>> down, down.form, 1 - down
+    (lam/(lam + mu), 'closed', mu/(lam + mu))
+    >>> down.value(lam=1, mu=3), down.decimal(20, lam=1e-40, mu=3)
+    (0.25, '3.3333333333333333333e-41')
+    """
+
+    derive: Callable[[Request], Expression]
+    parameters: Parameters
+    budget: int = DEFAULT_BUDGET
+    integral: Formula | None = None
+    """The same quantity as the unevaluated integral that defines it, if it has one."""
+    _values: Memo = field(default_factory=Memo, init=False)
+
+    # With these, numpy and sympy leave `other * formula` to us, and the result is a Formula.
+    __array_ufunc__ = None
+    _op_priority = 100.0
+
+    @staticmethod
+    def of(quantity: Quantity) -> Formula:
+        """A formula from text, a number or a sympy expression."""
+        if isinstance(quantity, Formula):
+            return quantity
+        expression = as_expression(quantity)
+        return Formula(lambda request: substitute(expression, request.fixed), of_expressions([expression]))
+
+    @staticmethod
+    def combined(function: Callable[..., Expression], operands: Sequence[Formula]) -> Formula:
+        """A function of expressions, lifted to formulas."""
+
+        def derive(request: Request) -> Expression:
+            result = extended(function, [operand.derive(request) for operand in operands])
+            return result if request.numeric else simplest(result, request.budget)
+
+        parameters = operands[0].parameters
+        for operand in operands[1:]:
+            parameters |= operand.parameters
+        chosen = [operand.budget for operand in operands if operand.budget != DEFAULT_BUDGET]
+        return Formula(derive, parameters, max(chosen, default=DEFAULT_BUDGET))
+
+    @cached_property
+    def _general(self) -> tuple[Expression | None, list[str]]:
+        """The formula in all its symbols with the notes on it, or None with the reason."""
+        if not self.budget:
+            return None, []
+        request = Request(budget=self.budget, signed=self.parameters.signed)
+        try:
+            return self.derive(request), request.notes
+        except NoFormulaError as error:
+            return None, [f"there is no formula: {error}"]
+
+    @property
+    def tree(self) -> Expression:
+        """The formula in its internal form."""
+        tree, notes = self._general
+        if tree is None:
+            raise NoFormulaError(notes[0] if notes else "only a value was asked for")
+        return tree
+
+    @cached_property
+    def form(self) -> Form:
+        """`closed`, `integral` if a definite integral is left in the formula, or `numeric` if there is only a value."""
+        if self._general[0] is None:
+            return "numeric"
+        return "integral" if any(isinstance(node, Integral) for node in walk([self.tree])) else "closed"
+
+    @cached_property
+    def expr(self) -> Sympy:
+        """The formula as a sympy expression."""
+        return to_sympy(self.tree, self.parameters.symbol)
+
+    @property
+    def symbols(self) -> dict[str, Sympy]:
+        """The sympy symbols of `expr`, by name."""
+        return {name: self.parameters.symbol(name) for name in sorted(self.tree.names)}
+
+    def latex(self) -> str:
+        """The formula in LaTeX, without the dollar signs."""
+        return latex(self.tree)
+
+    def value(self, values: Assignments | None = None, /, **named: Quantity) -> float:
+        """The nearest float to the model's value at the given parameters, the others at their defaults."""
+        value = self._at({**(values or {}), **named})
+        written = value.decimal(20)
+        number = float(written)
+        if written not in ("0", "inf", "-inf") and not sys.float_info.min <= abs(number) < math.inf:
+            message = f"{value.decimal(6)} is outside the range of a float; Formula.decimal gives it in full"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return number
+
+    def decimal(self, digits: int = 12, values: Assignments | None = None, /, **named: Quantity) -> str:
+        """The value to `digits` significant digits, all of them right. A route that reaches fewer gives fewer."""
+        if not isinstance(digits, int) or digits < 1:
+            raise ModelError(f"digits must be a whole number from 1 up, but is {digits!r}")
+        return self._at({**(values or {}), **named}).decimal(digits)
+
+    def notes(self, values: Assignments | None = None, /, **named: Quantity) -> list[str]:
+        """What to know about the formula and its value: why there is no formula, or that it does not apply here."""
+        tree, notes = self._general
+        try:
+            value = self._at({**(values or {}), **named})
+        except MissingValueError:
+            return list(dict.fromkeys(notes))
+        notes = (notes if tree is None else []) + value.notes
+        if tree is not None and not value.is_given_by(tree):
+            point = listing(
+                f"{name} = {brief(value.point[name])}" for name in sorted(value.point.keys() & self.parameters.used)
+            )
+            notes.append(f"the general formula does not apply at {point}; the value is that of the model there")
+        return list(dict.fromkeys(notes))
+
+    def _at(self, assignments: Assignments) -> Value:
+        point = self.parameters.point(assignments)
+        return self._values.get(frozenset(point.items()), lambda: self._solved(point))
+
+    def _solved(self, point: Values) -> Value:
+        missing = self.parameters.used - point.keys()
+        if missing:
+            # The model has symbols without values, but this measure may not depend on them.
+            tree = self._general[0]
+            needed = missing if tree is None else missing & tree.names
+            if needed or self.derive(Request(point, self.budget)).names:
+                names = [
+                    name for name in dict.fromkeys((*self.parameters.names, TIME.name)) if name in (needed or missing)
+                ]
+                raise MissingValueError(f"there is no value for {listing(names)}")
+        return Value(self.derive, Request(point, self.budget, numeric=not missing))
+
+    def function(self) -> Callable[..., Any]:
+        """A function of the parameters, by name, over numpy arrays that broadcast. It is right to about 1e-12.
+
+        >>> Formula.of("(1 - exp(-x))/x").function()(x=[1e-30, 50])
+        array([1.  , 0.02])
+        """
+        from analytic.symbolic.vectorised import over_arrays
+
+        def function(values: Assignments | None = None, /, **named: Any) -> Any:
+            arrays = {**(values or {}), **named}
+            return over_arrays(self._general[0], self.parameters, arrays, lambda at: float(self.decimal(17, at)))
+
+        return function
+
+    def subs(self, values: Assignments | None = None, /, **named: Quantity) -> Formula:
+        """The formula of the model in which these parameters are replaced, by numbers or by expressions.
+
+        >>> Formula.of("a/(a + b)").subs(b="2*a")
+        1/3
+        """
+        fixed = self.parameters.read({**(values or {}), **named})
+        if any(TIME.name in value.names for name, value in fixed.items() if name != TIME.name):
+            raise ModelError("a parameter cannot be replaced by a function of t. Write that into the model")
+
+        def derive(request: Request) -> Expression:
+            replaced = {name: substitute(value, request.fixed) for name, value in fixed.items()}
+            return self.derive(replace(request, fixed={**request.fixed, **replaced}))
+
+        return Formula(derive, self.parameters.without(fixed), self.budget, self.integral and self.integral.subs(fixed))
+
+    def numeric(self) -> Formula:
+        """The same quantity with no formula, so that no symbolic work is done."""
+        return replace(self, budget=0, integral=None)
+
+    def with_budget(self, budget: int) -> Formula:
+        """The same quantity, allowed polynomials of up to `budget` terms. A budget of 0 asks for no formula."""
+        return replace(self, budget=budget)
+
+    def __str__(self) -> str:
+        return "<no formula, only a value>" if self._general[0] is None else text(self.tree)
+
+    __repr__ = __str__
+
+    def __float__(self) -> float:
+        return self.value()
+
+    def _sympy_(self) -> Sympy:
+        return self.expr
+
+    def _repr_latex_(self) -> str | None:
+        return None if self._general[0] is None else rf"$\displaystyle {self.latex()}$"
+
+    def _with(self, function: Callable[..., Expression], other: Quantity, reflected: bool = False) -> Formula:
+        try:
+            operand = Formula.of(other)
+        except InputTypeError:
+            return NotImplemented  # type: ignore[no-any-return]
+        return Formula.combined(function, [operand, self] if reflected else [self, operand])
+
+    def __neg__(self) -> Formula:
+        return Formula.combined(operator.neg, [self])
+
+    def __add__(self, other: Quantity) -> Formula:
+        return self._with(operator.add, other)
+
+    def __radd__(self, other: Quantity) -> Formula:
+        return self._with(operator.add, other, reflected=True)
+
+    def __sub__(self, other: Quantity) -> Formula:
+        return self._with(operator.sub, other)
+
+    def __rsub__(self, other: Quantity) -> Formula:
+        return self._with(operator.sub, other, reflected=True)
+
+    def __mul__(self, other: Quantity) -> Formula:
+        return self._with(operator.mul, other)
+
+    def __rmul__(self, other: Quantity) -> Formula:
+        return self._with(operator.mul, other, reflected=True)
+
+    def __truediv__(self, other: Quantity) -> Formula:
+        return self._with(operator.truediv, other)
+
+    def __rtruediv__(self, other: Quantity) -> Formula:
+        return self._with(operator.truediv, other, reflected=True)
+
+    def __pow__(self, other: Quantity) -> Formula:
+        return self._with(power, other)
+
+    def __rpow__(self, other: Quantity) -> Formula:
+        return self._with(power, other, reflected=True)

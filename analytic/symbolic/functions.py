@@ -1,0 +1,69 @@
+"""The functions that an expression may call. One row of `FUNCTIONS` is all that a new one needs."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from flint import arb, fmpq, fmpz
+
+
+@dataclass(frozen=True)
+class Function:
+    """How one function is evaluated and written."""
+
+    arity: int | None
+    """The number of arguments, or None for two or more."""
+    ball: Callable[..., Any]
+    """The value on balls."""
+    exact: Callable[..., fmpq | None]
+    """The value on rationals where it is rational, and None elsewhere."""
+    latex: str
+    """A template in which # stands for the arguments."""
+    array: str = ""
+    """The name of the ufunc in numpy or scipy.special, if there is one."""
+    sympy: str = ""
+    """The name in sympy, where it differs from ours."""
+    positive: bool = False
+    """Whether the value is positive for positive arguments."""
+
+
+def _at(point: int, value: int) -> Callable[[fmpq], fmpq | None]:
+    return lambda x: fmpq(value) if x == point else None
+
+
+def _named(name: str) -> str:
+    return name + r"\left(#\right)"
+
+
+def _factorial(x: fmpq) -> fmpq | None:
+    return fmpq(fmpz.fac_ui(x.p)) if x.q == 1 and 0 <= x <= 1000 else None
+
+
+def _erfcx(x: arb) -> arb:
+    return (x * x).exp() * x.erfc()
+
+
+FUNCTIONS: Mapping[str, Function] = {
+    "pi": Function(0, arb.pi, lambda: None, r"\pi", positive=True),
+    "oo": Function(0, arb.pos_inf, lambda: None, r"\infty", positive=True),
+    "exp": Function(1, lambda x: x.exp(), _at(0, 1), "e^{#}", "exp", positive=True),
+    "log": Function(1, lambda x: x.log(), _at(1, 0), _named(r"\ln"), "log"),
+    "sin": Function(1, lambda x: x.sin(), _at(0, 0), _named(r"\sin"), "sin"),
+    "cos": Function(1, lambda x: x.cos(), _at(0, 1), _named(r"\cos"), "cos"),
+    "acos": Function(1, lambda x: x.acos(), _at(1, 0), _named(r"\arccos"), "arccos"),
+    "abs": Function(1, abs, abs, r"\left|#\right|", "absolute", "Abs", positive=True),
+    "min": Function(None, lambda *xs: reduce(arb.min, xs), min, _named(r"\min"), "minimum", "Min", positive=True),
+    "max": Function(None, lambda *xs: reduce(arb.max, xs), max, _named(r"\max"), "maximum", "Max", positive=True),
+    "floor": Function(1, arb.floor, lambda x: fmpq(x.floor()), r"\left\lfloor #\right\rfloor", "floor"),
+    "ceil": Function(1, arb.ceil, lambda x: fmpq(x.ceil()), r"\left\lceil #\right\rceil", "ceil", "ceiling"),
+    "erf": Function(1, lambda x: x.erf(), _at(0, 0), _named(r"\operatorname{erf}"), "erf", positive=True),
+    "erfc": Function(1, lambda x: x.erfc(), _at(0, 1), _named(r"\operatorname{erfc}"), "erfc", positive=True),
+    "erfcx": Function(1, _erfcx, _at(0, 1), _named(r"\operatorname{erfcx}"), "erfcx", positive=True),
+    "gamma": Function(1, lambda x: x.gamma(), lambda x: _factorial(x - 1), _named(r"\Gamma"), "gamma", positive=True),
+    "factorial": Function(1, lambda x: (x + 1).gamma(), _factorial, r"\left(#\right)!", positive=True),
+    "uppergamma": Function(2, lambda a, x: x.gamma_upper(a), lambda a, x: None, _named(r"\Gamma"), positive=True),
+    "lowergamma": Function(
+        2, lambda a, x: x.gamma_lower(a), lambda a, x: x if x == 0 < a else None, _named(r"\gamma"), positive=True
+    ),
+}

@@ -1,0 +1,109 @@
+"""Expressions as LaTeX mathematics. It needs amsmath and nothing else."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from analytic.symbolic.expression import HALF, Binder, Call, Expression, Integral, Power
+from analytic.symbolic.functions import FUNCTIONS
+from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Printed, Printer, spelled_out
+
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_GREEK = {name: "\\" + name for name in _GREEK_NAMES.split()} | {
+    "lam": r"\lambda",
+    "lamda": r"\lambda",
+    "Lamda": r"\Lambda",
+}
+_ESCAPES = {sign: "\\" + sign for sign in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+_INDEXED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))?")
+
+
+class LatexPrinter(Printer):
+    """Writes LaTeX: mu and μ become Greek, and l12 and r_in take subscripts."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        super().__init__(names)
+        self._uses = Counter(map(_typeset, self.names))
+
+    def parenthesised(self, inner: str) -> str:
+        return rf"\left({inner}\right)"
+
+    def symbol(self, name: str) -> str:
+        written = _typeset(name)
+        return written if self._uses[written] < 2 else rf"\text{{{escaped(name)}}}"
+
+    def times(self, factors: Sequence[Printed]) -> Printed:
+        if len(factors) == 1:
+            return factors[0]
+        first, *others = (self.bound(each, PRODUCT) for each in factors)
+        return first + "".join((r" \cdot " if each[0].isdigit() else r"\,") + each for each in others), PRODUCT
+
+    def quotient(self, above: Printed, below: Printed) -> Printed:
+        return rf"\frac{{{above[0]}}}{{{below[0]}}}", POWER
+
+    def power(self, node: Power) -> Printed:
+        if node.exponent == HALF:
+            return rf"\sqrt{{{self(node.base)}}}", POWER
+        return f"{self.bound(self.printed(node.base), ATOM)}^{{{self(node.exponent)}}}", POWER
+
+    def call(self, node: Call) -> Printed:
+        written = FUNCTIONS[node.function].latex.replace("#", ", ".join(map(self, node.children)))
+        return written, POWER if node.children else ATOM
+
+    def binder(self, node: Binder) -> Printed:
+        assert isinstance(node, Integral)
+        body = self.bound(self.printed(node.body), PRODUCT)
+        return rf"\int_0^{{{self(node.upper)}}} {body}\,d{self(node.variable)}", PRODUCT
+
+
+def latex(expression: Expression) -> str:
+    r"""The expression in LaTeX, without the dollar signs.
+
+    >>> from analytic.symbolic.parser import as_expression
+    >>> print(latex(as_expression("(5*lam + μ_2)/(6*lam^2)")))
+    \frac{5\,\lambda + \mu_{2}}{6\,\lambda^{2}}
+    """
+    return LatexPrinter(expression.names)(spelled_out(expression))
+
+
+def escaped(words: str) -> str:
+    """A user's words, safe to set in LaTeX's text mode."""
+    return "".join(
+        rf"\ensuremath{{{greek}}}" if (greek := _greek_letter(sign)) else _ESCAPES.get(sign, sign) for sign in words
+    )
+
+
+def _typeset(name: str) -> str:
+    parts = _INDEXED.fullmatch(name)
+    if parts is None:
+        return _word(name)
+    index = parts[2] or parts[3]
+    return _word(parts[1]) + (f"_{{{_word(index)}}}" if index else "")
+
+
+def _word(word: str) -> str:
+    if greek := _GREEK.get(word) or _greek_letter(word):
+        return greek
+    if word.isascii() and (word.isdigit() or (len(word) == 1 and word.isalpha())):
+        return word
+    return rf"\textit{{{escaped(word)}}}"
+
+
+def _greek_letter(sign: str) -> str | None:
+    if len(sign) != 1 or sign.isascii():
+        return None
+    words = unicodedata.name(unicodedata.normalize("NFKC", sign)[0], "").split()
+    if words[:1] != ["GREEK"]:
+        return None
+    return _GREEK.get(words[-1].capitalize() if "CAPITAL" in words else words[-1].lower())

@@ -1,0 +1,201 @@
+"""Expressions as one line of text, in the order and with the factors that they were given."""
+
+import keyword
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+from flint import fmpq
+
+from analytic.errors import NoFormulaError
+from analytic.symbolic.expression import (
+    HALF,
+    PI,
+    Binder,
+    Call,
+    Expression,
+    Integral,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    as_factors,
+    as_power,
+    call,
+    exp,
+    has_minus,
+    is_call,
+    natural_order,
+    rewrite,
+    walk,
+)
+from analytic.symbolic.functions import FUNCTIONS
+
+SUM, PRODUCT, POWER, ATOM = range(4)
+Printed = tuple[str, int]
+"""Text, and how tightly it binds."""
+
+
+class Abbreviation(Symbol):
+    """The name of a sub-expression. In a product it stands where a sum would, after the parameters."""
+
+
+class Printer:
+    """Writes plain text. Another notation overrides the methods that spell each kind of node.
+
+    `names` are the parameters in use, which a bound variable has to keep clear of.
+    """
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.names = frozenset(names)
+        self._done: dict[Expression, Printed] = {}
+
+    def __call__(self, node: Expression) -> str:
+        return self.printed(node)[0]
+
+    def printed(self, node: Expression) -> Printed:
+        found = self._done.get(node)
+        if found is None:
+            found = self._done[node] = self._dispatch(node)
+        return found
+
+    def _dispatch(self, node: Expression) -> Printed:
+        match node:
+            case Symbol():
+                return self.symbol(self.visible(node.name)), ATOM
+            case Sum():
+                return " ".join(self.terms(node)), SUM
+            case Power() if not has_minus(node.exponent):
+                return self.power(node)
+            case Number() | Product() | Power():
+                return self._product(*as_factors(node))
+            case Call():
+                return self.call(node)
+            case Binder():
+                return self.binder(node)
+        raise NoFormulaError("a computed number has no formula")
+
+    def terms(self, node: Sum) -> list[str]:
+        """The terms of a sum, each but the first with its sign."""
+        first, *others = map(self, node.children)
+        return [first, *(f"- {term[1:]}" if term.startswith("-") else f"+ {term}" for term in others)]
+
+    def _product(self, coefficient: fmpq, factors: Sequence[Expression]) -> Printed:
+        top, bottom = abs(coefficient.p), coefficient.q
+        above: list[Printed] = [(str(top), ATOM)] if top != 1 else []
+        below: list[Printed] = [(str(bottom), ATOM)] if bottom != 1 else []
+        for factor in sorted(factors, key=_order):
+            if isinstance(factor, Power) and has_minus(factor.exponent):
+                below.append(self.printed(factor.base**-factor.exponent))
+            else:
+                above.append(self.printed(factor))
+        written = self.times(above or [("1", ATOM)])
+        if below:
+            written = self.quotient(written, self.times(below))
+        return ("-" + self.bound(written, PRODUCT), SUM) if coefficient < 0 else written
+
+    def visible(self, name: str) -> str:
+        """The name to show. A bound variable takes the first one that no parameter has."""
+        if not name.startswith("#"):
+            return name
+        return next(each for primes in count() if (each := name[1:] + "_" * primes) not in self.names)
+
+    def bound(self, printed: Printed, tightness: int) -> str:
+        """The text, in parentheses unless it binds at least as tightly as asked."""
+        return printed[0] if printed[1] >= tightness else self.parenthesised(printed[0])
+
+    def parenthesised(self, inner: str) -> str:
+        return f"({inner})"
+
+    def symbol(self, name: str) -> str:
+        return name
+
+    def times(self, factors: Sequence[Printed]) -> Printed:
+        return factors[0] if len(factors) == 1 else ("*".join(self.bound(each, PRODUCT) for each in factors), PRODUCT)
+
+    def quotient(self, above: Printed, below: Printed) -> Printed:
+        return f"{self.bound(above, PRODUCT)}/{self.bound(below, POWER)}", PRODUCT
+
+    def power(self, node: Power) -> Printed:
+        if node.exponent == HALF:
+            return f"sqrt({self(node.base)})", ATOM
+        return "**".join(self.bound(self.printed(part), ATOM) for part in node.children), POWER
+
+    def call(self, node: Call) -> Printed:
+        arguments = f"({', '.join(map(self, node.children))})" if node.children else ""
+        return self.function(node.function) + arguments, ATOM
+
+    def function(self, name: str) -> str:
+        return FUNCTIONS[name].sympy or name
+
+    def binder(self, node: Binder) -> Printed:
+        assert isinstance(node, Integral)
+        return f"Integral({self(node.body)}, ({self(node.variable)}, 0, {self(node.upper)}))", ATOM
+
+
+class _SympyPrinter(Printer):
+    """Text that `sympy.parse_expr` reads, whatever the parameters are called."""
+
+    def __init__(self, expression: Expression) -> None:
+        super().__init__(expression.names)
+        self._functions = {self.function(node.function) for node in walk([expression]) if isinstance(node, Call)}
+
+    def symbol(self, name: str) -> str:
+        readable = name.isidentifier() and not keyword.iskeyword(name) and name not in self._functions
+        return name if readable else f"Symbol({name!r}, positive=True)"
+
+
+def text(expression: Expression) -> str:
+    """The expression for people to read.
+
+    >>> from analytic.symbolic.parser import as_expression
+    >>> text(as_expression("-(a - b)^2 / (2*c^3) + erfcx(x)"))
+    '-(a - b)**2/(2*c**3) + exp(x**2)*erfc(x)'
+    """
+    return Printer(expression.names)(spelled_out(expression))
+
+
+def sympy_text(expression: Expression) -> str:
+    """The expression for `sympy.parse_expr` to read, given the parameters' symbols."""
+
+    def unshadowed(node: Expression) -> Expression | None:
+        if node == PI and "pi" in expression.names:
+            return call("acos", -1)
+        if is_call(node, "gamma") and "gamma" in expression.names:
+            return Call("factorial", (rewrite(node.children[0], unshadowed) - 1,))
+        return None
+
+    plain = rewrite(spelled_out(expression), unshadowed)
+    return _SympyPrinter(plain)(plain)
+
+
+def spelled_out(expression: Expression) -> Expression:
+    """With erfcx(x), which few know by name, written as exp(x**2)*erfc(x)."""
+
+    def rule(node: Expression) -> Expression | None:
+        if not is_call(node, "erfcx"):
+            return None
+        argument = spelled_out(node.children[0])
+        return exp(argument**2) * call("erfc", argument)
+
+    return rewrite(expression, rule)
+
+
+def length(expression: Expression) -> int:
+    """The number of characters in the expression's text."""
+    return len(Printer()(expression))
+
+
+def _order(factor: Expression) -> tuple[int, tuple[bool, list[tuple[str, int]]]]:
+    rank, base = _rank(factor), as_power(factor)[0]
+    return rank, natural_order(base.name if rank == 1 and isinstance(base, Symbol) else "")
+
+
+def _rank(factor: Expression) -> int:
+    """Constants, then symbols, then sums, then functions."""
+    base, exponent = as_power(factor)
+    if not factor.names and not is_call(factor, "exp"):
+        return 0
+    if not isinstance(exponent, Number):
+        return 3
+    return 2 if isinstance(base, Sum | Product | Abbreviation) else 1 if isinstance(base, Symbol) else 4

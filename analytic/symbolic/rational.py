@@ -1,0 +1,196 @@
+"""Rational functions in many symbols, on FLINT's integer polynomials.
+
+Whatever is not rational in an expression (erfc, a root, an integral) is an *atom*, and becomes a generator of the field
+like any symbol. It goes through the algebra as an opaque symbol and is put back when the result is written.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
+
+from analytic.errors import UndefinedError
+from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
+from analytic.symbolic.expression import (
+    ZERO,
+    Expression,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    as_factors,
+    from_factors,
+    natural_order,
+)
+from analytic.symbolic.printing import text
+
+_HIGHEST_POWER = 10_000
+_T = TypeVar("_T")
+
+
+class Field:
+    """The rational functions of the symbols and atoms that the given expressions hold.
+
+    >>> from analytic.symbolic.parser import as_expression
+    >>> quotient = as_expression("(a^2 - erfc(b)^2)/(a + erfc(b))")
+    >>> Field([quotient]).element(quotient).numerator
+    x0 - x1
+    """
+
+    def __init__(self, expressions: Iterable[Expression], budget: int = DEFAULT_BUDGET) -> None:
+        self.generators = tuple(_generators(expressions))
+        self.budget = budget
+        # FLINT takes only ASCII names, so its own are x0, x1, ...
+        self.ring = fmpz_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        self.unit = self.ring.constant(1)
+        self.zero = self.polynomial(self.ring.constant(0))
+        self.one = self.polynomial(self.unit)
+        self._elements = {
+            generator: self.polynomial(self.ring.gen(index)) for index, generator in enumerate(self.generators)
+        }
+
+    def polynomial(self, numerator: fmpz_mpoly) -> RationalFunction:
+        """A polynomial of the ring as an element of the field."""
+        return RationalFunction(self, numerator, self.unit)
+
+    def fraction(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> RationalFunction:
+        """A quotient of polynomials, brought to lowest terms."""
+        return self.polynomial(numerator) / self.polynomial(denominator)
+
+    def number(self, value: fmpq) -> RationalFunction:
+        """A rational number as an element of the field."""
+        return RationalFunction(self, self.ring.constant(value.p), self.ring.constant(value.q))
+
+    def element(self, expression: Expression) -> RationalFunction:
+        """The rational function that an expression stands for."""
+        found = self._elements.get(expression)
+        if found is None:
+            found = self._elements[expression] = self._convert(expression)
+        return found
+
+    def _convert(self, node: Expression) -> RationalFunction:
+        match node:
+            case Number():
+                return self.number(node.value)
+            case Sum():
+                return pairwise(RationalFunction.__add__, [self.element(term) for term in node.children])
+            case Product():
+                factors = [self.number(node.coefficient), *map(self.element, node.children)]
+                return pairwise(RationalFunction.__mul__, factors)
+            case Power():
+                base, exponent = _whole_power(node)
+                return self._elements[base] if base == node else self.element(base) ** exponent
+        raise KeyError("the expression holds a generator that the field does not")
+
+    def product(self, left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
+        """left·right, within the budget."""
+        return left * right if len(left) < 2 or len(right) < 2 else Meter(self.budget).product(left, right)
+
+
+class RationalFunction:
+    """numerator/denominator in lowest terms, the denominator's leading coefficient positive."""
+
+    __slots__ = ("denominator", "field", "numerator")
+
+    def __init__(self, field: Field, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> None:
+        self.field = field
+        self.numerator = numerator
+        self.denominator = denominator
+
+    def __bool__(self) -> bool:
+        return not self.numerator.is_zero()
+
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(self.field, -self.numerator, self.denominator)
+
+    def __add__(self, other: RationalFunction) -> RationalFunction:
+        field = self.field
+        if self.denominator == other.denominator:
+            common, numerator, rest = self.denominator, self.numerator + other.numerator, field.unit
+        else:
+            common = self.denominator.gcd(other.denominator)
+            mine, theirs = self.denominator / common, other.denominator / common
+            numerator = field.product(self.numerator, theirs) + field.product(other.numerator, mine)
+            rest = field.product(mine, theirs)
+        # Only the common part of two denominators can cancel against the sum (Henrici).
+        numerator, common = _cancelled(numerator, common)
+        return RationalFunction(field, numerator, field.product(common, rest))
+
+    def __sub__(self, other: RationalFunction) -> RationalFunction:
+        return self + -other
+
+    def __mul__(self, other: RationalFunction) -> RationalFunction:
+        mine, under_theirs = _cancelled(self.numerator, other.denominator)
+        theirs, under_mine = _cancelled(other.numerator, self.denominator)
+        product = self.field.product
+        return RationalFunction(self.field, product(mine, theirs), product(under_mine, under_theirs))
+
+    def __truediv__(self, other: RationalFunction) -> RationalFunction:
+        return self * other**-1
+
+    def __pow__(self, exponent: int) -> RationalFunction:
+        top, bottom = self.numerator, self.denominator
+        if exponent < 0:
+            if not self:
+                raise UndefinedError("division by zero")
+            top, bottom = (bottom, top) if top.leading_coefficient() > 0 else (-bottom, -top)
+        return RationalFunction(self.field, self._raised(top, abs(exponent)), self._raised(bottom, abs(exponent)))
+
+    def _raised(self, polynomial: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
+        if exponent < 2 or len(polynomial) < 2:
+            return polynomial**exponent
+        half = self._raised(polynomial, exponent // 2)
+        return self.field.product(self.field.product(half, half), polynomial ** (exponent % 2))
+
+
+def pairwise(combine: Callable[[_T, _T], _T], items: Sequence[_T]) -> _T:
+    """Fold as a balanced tree, so that a long sum of polynomials is not quadratic."""
+    if len(items) == 1:
+        return items[0]
+    middle = len(items) // 2
+    return combine(pairwise(combine, items[:middle]), pairwise(combine, items[middle:]))
+
+
+def is_zero(expression: Expression) -> bool:
+    """Whether the expression is identically zero as a rational function of its symbols and atoms."""
+    if isinstance(expression, Number | Symbol):
+        return expression == ZERO
+    if isinstance(expression, Product | Power):
+        return any(map(is_zero, expression.children if isinstance(expression, Product) else [expression.base]))
+    return not Field([expression]).element(expression)
+
+
+def _cancelled(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> tuple[fmpz_mpoly, fmpz_mpoly]:
+    if denominator.is_one():
+        return numerator, denominator
+    common = numerator.gcd(denominator)
+    return (numerator, denominator) if common.is_one() else (numerator / common, denominator / common)
+
+
+def _whole_power(node: Power) -> tuple[Expression, int]:
+    """The power as a whole power of something simpler: x**(-3*k/2) is (x**(k/2))**-3."""
+    coefficient, factors = as_factors(node.exponent)
+    if abs(coefficient.p) > _HIGHEST_POWER or (isinstance(node.base, Number) and not factors):
+        return node, 1
+    return node.base ** from_factors(fmpq(1, coefficient.q), factors), int(coefficient.p)
+
+
+def _generators(expressions: Iterable[Expression]) -> list[Expression]:
+    found, seen = [], set()
+    pending = list(expressions)[::-1]
+    while pending:
+        node = pending.pop()
+        if node in seen or isinstance(node, Number):
+            continue
+        seen.add(node)
+        if isinstance(node, Sum | Product):
+            pending += node.children[::-1]
+        elif isinstance(node, Power) and (base := _whole_power(node)[0]) != node:
+            pending.append(base)
+        else:
+            found.append(node)
+    symbols = sorted((node for node in found if isinstance(node, Symbol)), key=lambda each: natural_order(each.name))
+    return [*symbols, *sorted((node for node in found if not isinstance(node, Symbol)), key=text)]

@@ -1,0 +1,65 @@
+"""What a `Formula` asks of its model."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from analytic.errors import NoFormulaError
+from analytic.symbolic.budget import DEFAULT_BUDGET
+from analytic.symbolic.expression import TIME, Expression, Values
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Solve the model that is left when the `fixed` parameters are replaced.
+
+    Replacing first is what makes a value right where the general formula is not: at a rate of 0, or at equal rates.
+    A `numeric` request fixes every parameter, and may be answered by a computed number in place of a formula.
+    Symbols may be taken as positive unless they are `signed`. The solver appends to `notes` what the user
+    should know about its answer.
+    """
+
+    fixed: Values = field(default_factory=dict)
+    budget: int = DEFAULT_BUDGET
+    numeric: bool = False
+    signed: frozenset[str] = frozenset()
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def constants(self) -> Values:
+        """What is fixed, less the time."""
+        return {name: value for name, value in self.fixed.items() if name != TIME.name}
+
+    @property
+    def time(self) -> Expression:
+        """The time: a value, or the symbol t."""
+        return self.fixed.get(TIME.name, TIME)
+
+    def key(self, values: Values) -> Hashable:
+        """What identifies work that depends on this request only through `values`."""
+        return frozenset(values.items()), self.budget, self.numeric, self.signed
+
+
+class Memo:
+    """The last few results by key, so that measures share one solve. Running out of budget is remembered too."""
+
+    def __init__(self, size: int = 8) -> None:
+        self._size = size
+        self._results: dict[Hashable, Any] = {}
+
+    def get(self, key: Hashable, compute: Callable[[], _T]) -> _T:
+        """The remembered result, or a new one."""
+        result: _T | NoFormulaError | None = self._results.pop(key, None)
+        if result is None:
+            try:
+                result = compute()
+            except NoFormulaError as error:
+                result = error.with_traceback(None)
+        self._results[key] = result
+        if len(self._results) > self._size:
+            del self._results[next(iter(self._results))]
+        if isinstance(result, NoFormulaError):
+            raise NoFormulaError(result.message)
+        return result

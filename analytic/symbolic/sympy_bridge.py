@@ -1,0 +1,94 @@
+"""To and from sympy, which is imported only when this is needed."""
+
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeAlias
+
+from flint import fmpq
+
+from analytic.errors import ExpressionError, NoFormulaError
+from analytic.symbolic.expression import (
+    PI,
+    Call,
+    Expression,
+    Integral,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    add,
+    call,
+    exp,
+    multiply,
+    power,
+)
+from analytic.symbolic.functions import FUNCTIONS
+from analytic.symbolic.syntax import is_name
+
+Sympy: TypeAlias = Any
+"""A sympy object. sympy has no types to name."""
+
+_OUR_NAMES = {function.sympy or name: name for name, function in FUNCTIONS.items() if function.arity != 0}
+
+
+def is_sympy(value: object) -> bool:
+    """Whether this is a sympy object, found without importing sympy."""
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
+
+
+def from_sympy(expression: Sympy) -> Expression:
+    """Our tree for a sympy expression. Each symbol remembers its original."""
+    import sympy
+
+    if expression.is_Symbol:
+        return Symbol(expression.name, expression)
+    if expression.is_Rational:
+        return Number(fmpq(int(expression.p), int(expression.q)))
+    if expression.is_Float:
+        return from_sympy(sympy.Rational(str(expression)))
+    if expression is sympy.pi or expression is sympy.E:
+        return PI if expression is sympy.pi else exp(1)
+    if expression.is_Add or expression.is_Mul or expression.is_Pow:
+        build: Callable[..., Expression] = add if expression.is_Add else multiply if expression.is_Mul else power
+        return build(*map(from_sympy, expression.args))
+    name = type(expression).__name__
+    if name in _OUR_NAMES and type(expression) is getattr(sympy, name, None):
+        return call(_OUR_NAMES[name], *map(from_sympy, expression.args))
+    raise ExpressionError(f"{expression} cannot be part of a model. The functions are {', '.join(_OUR_NAMES)}")
+
+
+def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
+    """The sympy expression for our tree. `symbol` gives the sympy symbol of a free name."""
+    import sympy
+
+    def rational(value: fmpq) -> Sympy:
+        return sympy.Rational(int(value.p), int(value.q))
+
+    @cache
+    def convert(node: Expression) -> Sympy:
+        parts = [convert(child) for child in node.children]
+        match node:
+            case Number():
+                return rational(node.value)
+            case Symbol(name=name) if name.startswith("#") and is_name(name[1:]):
+                return sympy.Dummy(name[1:])
+            case Symbol(name=name):
+                return symbol(name)
+            case Sum():
+                return sympy.Add(*parts)
+            case Product():
+                return sympy.Mul(rational(node.coefficient), *parts)
+            case Power():
+                return sympy.Pow(*parts)
+            case Call(function="erfcx"):
+                return sympy.exp(parts[0] ** 2) * sympy.erfc(parts[0])
+            case Call(function=name):
+                function = getattr(sympy, FUNCTIONS[name].sympy or name)
+                return function(*parts) if parts else function
+            case Integral():
+                return sympy.Integral(parts[0], (convert(node.variable), 0, parts[1]))
+        raise NoFormulaError("a computed number has no sympy expression")
+
+    return convert(expression)

@@ -1,0 +1,219 @@
+"""Rational functions written as a person would: in lowest terms, with no nested fraction, in the shortest shape.
+
+A polynomial can be expanded, factored, or grouped by a common symbol. Each factor is turned so that it reads
+1 - p and not -(p - 1).
+"""
+
+from collections.abc import Iterable
+
+from flint import fmpq, fmpz, fmpz_mpoly
+
+from analytic.errors import NoFormulaError
+from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
+from analytic.symbolic.expression import (
+    Computed,
+    Expression,
+    Number,
+    Sum,
+    Symbol,
+    add,
+    as_factors,
+    as_power,
+    as_terms,
+    from_factors,
+    has_minus,
+    multiply,
+    natural_order,
+    walk,
+)
+from analytic.symbolic.printing import Printer, length
+from analytic.symbolic.rational import Field, RationalFunction
+
+Factors = list[tuple[fmpz_mpoly, int]]
+
+_MOST_TERMS_FACTORED = 3000
+_HIGHEST_DEGREE_FACTORED = 64
+_MOST_TERMS_GROUPED = 150
+# An expansion is the easiest shape to read, so grouping has to win clearly.
+_SHORTEST_GROUPED = 50
+_GROUPING_GAIN = 0.8
+
+
+class Writer:
+    """Writes the elements of one field. It remembers each polynomial, since results tend to share a denominator."""
+
+    def __init__(self, field: Field) -> None:
+        self._field = field
+        self._shapes: dict[str, tuple[fmpz, Factors]] = {}
+        self._sums: dict[tuple[str, bool], Expression] = {}
+        self._powers: dict[tuple[int, int], Expression] = {}
+        self._printer = Printer()
+        self._only_symbols = all(isinstance(generator, Symbol) for generator in field.generators)
+
+    def write(self, function: RationalFunction, one_fraction: bool = False) -> Expression:
+        """The shortest of the shapes tried. Unless `one_fraction` is asked for, that may be 1/a + 1/b."""
+        meter = Meter(self._field.budget)
+        numerator, denominator = meter.admit(function.numerator), meter.admit(function.denominator)
+        (top, above), (bottom, below) = self._shape(numerator), self._shape(denominator)
+        quotient = self.product(fmpq(top, bottom), above + [(factor, -times) for factor, times in below])
+        if not one_fraction and len(denominator) == 1 and 1 < len(numerator) <= _MOST_TERMS_GROUPED:
+            divisor = self._expanded(denominator)
+            terms = [term / divisor for term in as_terms(self._expanded(numerator))]
+            if divisor.names:
+                terms.sort(key=lambda term: sorted(map(natural_order, term.names)))
+            return min(quotient, _positive_first(terms), key=self._length)
+        return quotient
+
+    def product(self, coefficient: fmpq, factors: Factors, nested: bool = False) -> Expression:
+        """coefficient·Π factor**times, with the signs arranged so that as few minuses show as possible."""
+        turned = []
+        for factor, times in factors:
+            if _reads_negative(factor):
+                factor, coefficient = -factor, coefficient * (-1) ** (times % 2)
+            turned.append((factor, times))
+        for index, (factor, times) in enumerate(turned):
+            if coefficient < 0 and times % 2 and min(factor.coeffs()) < 0:
+                turned[index], coefficient = (-factor, times), -coefficient
+        turned.sort(key=lambda pair: (len(pair[0]), [-degree for degree in pair[0].degrees()]))
+        return multiply(Number(coefficient), *(self._sum(factor, nested) ** times for factor, times in turned))
+
+    def _shape(self, polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
+        """The polynomial as a number and factors: all of them, or only its common monomial if that is shorter."""
+        key = str(polynomial)
+        if key not in self._shapes:
+            full, plain = factored(polynomial), _common_monomial(polynomial)
+            self._shapes[key] = full if full == plain else min(full, plain, key=self._cost)
+        return self._shapes[key]
+
+    def _cost(self, shape: tuple[fmpz, Factors]) -> int:
+        number, factors = shape
+        return self._length(
+            multiply(Number(abs(number)), *(self._expanded(factor) ** times for factor, times in factors))
+        )
+
+    def _sum(self, polynomial: fmpz_mpoly, nested: bool) -> Expression:
+        """One factor, expanded or grouped."""
+        key = str(polynomial), nested
+        if key not in self._sums:
+            best = self._expanded(polynomial)
+            several_symbols = sum(degree > 0 for degree in polynomial.degrees()) > 2
+            if several_symbols and 2 < len(polynomial) <= _MOST_TERMS_GROUPED:
+                size = self._length(best)
+                if nested or size > _SHORTEST_GROUPED:
+                    grouped = self._grouped(polynomial)
+                    best = grouped if self._length(grouped) < size * (1 if nested else _GROUPING_GAIN) else best
+            self._sums[key] = best
+        return self._sums[key]
+
+    def _grouped(self, polynomial: fmpz_mpoly) -> Expression:
+        """The terms with and without the commonest generator, each part factored."""
+        counts = [sum(map(bool, column)) for column in zip(*polynomial.monoms(), strict=True)]
+        generators = self._field.generators
+        # An atom is long, so it goes first: then it is written once.
+        index = max(range(len(counts)), key=lambda k: (counts[k] > 1, not isinstance(generators[k], Symbol), counts[k]))
+        if not 1 < counts[index] < len(polynomial):
+            return self._expanded(polynomial)
+        without = polynomial.subs({index: 0})
+        shapes = [self._shape(part) for part in (without, polynomial - without)]
+        parts = [self._opened(self.product(fmpq(number), factors, nested=True)) for number, factors in shapes]
+        return _positive_first(as_terms(add(*parts)))
+
+    def _opened(self, product: Expression) -> Expression:
+        """Symbols times a long sum, multiplied out. A sum of short products reads better than deep parentheses."""
+        coefficient, factors = as_factors(product)
+        sums = [factor for factor in factors if not isinstance(as_power(factor)[0], Symbol)]
+        if len(sums) != 1 or not isinstance(sums[0], Sum) or self._length(sums[0]) <= _SHORTEST_GROUPED:
+            return product
+        others = from_factors(coefficient, tuple(factor for factor in factors if factor != sums[0]))
+        return add(*(others * term for term in sums[0].children))
+
+    def _length(self, expression: Expression) -> int:
+        return len(self._printer(expression))
+
+    def _expanded(self, polynomial: fmpz_mpoly) -> Expression:
+        terms = []
+        pairs = zip(polynomial.monoms(), polynomial.coeffs(), strict=True)
+        for degrees, number in sorted(pairs, key=lambda pair: sum(pair[0])):
+            factors = tuple(self._power(index, int(degree)) for index, degree in enumerate(degrees) if degree)
+            # Atoms may merge or fold, as sqrt(2)**2 does; symbols never do.
+            terms.append(
+                from_factors(fmpq(number), factors) if self._only_symbols else multiply(Number(number), *factors)
+            )
+        return _positive_first(terms if self._only_symbols and terms else as_terms(add(*terms)))
+
+    def _power(self, index: int, degree: int) -> Expression:
+        if (index, degree) not in self._powers:
+            self._powers[index, degree] = self._field.generators[index] ** degree
+        return self._powers[index, degree]
+
+
+def tidy(expression: Expression, budget: int = DEFAULT_BUDGET, one_fraction: bool = False) -> Expression:
+    """The expression in lowest terms.
+
+    >>> from analytic.symbolic.parser import as_expression
+    >>> from analytic.symbolic.printing import text
+    >>> text(tidy(as_expression("1/(3*lam) + (1 + mu/(3*lam))/(2*lam)")))
+    '(5*lam + mu)/(6*lam**2)'
+    """
+    if isinstance(expression, Number | Symbol):
+        return expression
+    field = Field([expression], budget)
+    return Writer(field).write(field.element(expression), one_fraction)
+
+
+def simplest(expression: Expression, budget: int = DEFAULT_BUDGET, one_fraction: bool = False) -> Expression:
+    """The tidy form, unless one fraction is far longer than the expression as it stands, as for sums of modes."""
+    if any(isinstance(node, Computed) for node in walk([expression])):
+        return expression
+    try:
+        candidate = tidy(expression, budget, one_fraction)
+    except NoFormulaError:
+        return expression
+    return candidate if length(candidate) <= 2 * length(expression) else expression
+
+
+def factored(polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
+    """The irreducible factors, as far as they can be found quickly."""
+    number, factors = _common_monomial(polynomial)
+    if len(polynomial) < 2:
+        return number, factors
+    rest = factors.pop()[0]
+    # x·A + B is irreducible once gcd(A, B) is divided out, and a gcd costs far less than factoring.
+    while 1 in (degrees := list(rest.degrees())):
+        linear = rest / (common := rest.derivative(degrees.index(1)).gcd(rest.subs({degrees.index(1): 0})))
+        factors.append((linear, 1))
+        rest = common
+    if rest.is_one():
+        return number, factors
+    if len(rest) > _MOST_TERMS_FACTORED or max(degrees) > _HIGHEST_DEGREE_FACTORED:
+        return number, [*factors, (rest, 1)]
+    sign, irreducible = rest.factor()
+    return number * sign, factors + [(factor, int(times)) for factor, times in irreducible]
+
+
+def _common_monomial(polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
+    if polynomial.is_zero():
+        return fmpz(0), []
+    ring, monomial = polynomial.context(), polynomial.term_content()
+    if polynomial.leading_coefficient() * monomial.leading_coefficient() < 0:
+        monomial = -monomial
+    factors = [(ring.gen(index), int(degree)) for index, degree in enumerate(monomial.degrees()) if degree > 0]
+    if len(polynomial) > 1:
+        factors.append((polynomial / monomial, 1))
+    return monomial.leading_coefficient(), factors
+
+
+def _reads_negative(polynomial: fmpz_mpoly) -> bool:
+    """Whether the constant term is negative or, with no constant term, most terms are."""
+    coefficients = polynomial.coeffs()
+    if not any(polynomial.monomial(len(coefficients) - 1)):
+        return coefficients[-1] < 0
+    return 2 * sum(number < 0 for number in coefficients) > len(coefficients)
+
+
+def _positive_first(terms: Iterable[Expression]) -> Expression:
+    """The sum of unlike terms, led by the first one that has no minus."""
+    ordered = list(terms)
+    first = next((index for index, term in enumerate(ordered) if not has_minus(term)), 0)
+    ordered.insert(0, ordered.pop(first))
+    return Sum(tuple(ordered)) if len(ordered) > 1 else ordered[0]

@@ -1,0 +1,65 @@
+"""The value of a measure at one point, to as many digits as are asked for."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from flint import arb, ctx
+
+from analytic.errors import AccuracyError, NoFormulaError, UndefinedError
+from analytic.numeric.digits import Real, decimal, refine
+from analytic.symbolic.budget import DEFAULT_BUDGET
+from analytic.symbolic.evaluation import evaluate
+from analytic.symbolic.expression import INFINITY, Expression
+from analytic.symbolic.request import Request
+from analytic.symbolic.tidy import simplest
+
+_INFINITIES = {INFINITY: "inf", -INFINITY: "-inf"}
+_COMPARED_DIGITS = 6
+
+
+class Value:
+    """The answer of a model to a request that leaves it no symbols."""
+
+    def __init__(self, derive: Callable[[Request], Expression], request: Request) -> None:
+        self._derive = derive
+        self._request = request
+        self._answer = derive(request)
+        self._best: tuple[int, Real] | None = None
+        self.point = request.fixed
+        self.notes = request.notes
+
+    def decimal(self, digits: int) -> str:
+        """The value as text."""
+        return _INFINITIES.get(self._answer) or decimal(self._real(digits), digits)
+
+    def is_given_by(self, formula: Expression) -> bool:
+        """Whether a general formula has this value at this point."""
+        if formula in _INFINITIES or self._answer in _INFINITIES:
+            return formula == self._answer
+
+        def general() -> Real:
+            return evaluate(formula, {name: evaluate(self.point[name]) for name in formula.names})
+
+        try:
+            found = refine(general, _COMPARED_DIGITS)
+        except (UndefinedError, AccuracyError):
+            return False
+        own = self._real(_COMPARED_DIGITS)
+        with ctx.workprec(64):
+            return arb(found).is_finite() and arb(found).overlaps(own * arb(1, 10.0**-_COMPARED_DIGITS))
+
+    def _real(self, digits: int) -> Real:
+        if self._best is None or self._best[0] < digits:
+            value = refine(lambda: evaluate(self._answer), digits)
+            if isinstance(value, arb) and value.contains(0) and not value.is_zero():
+                value = self._by_symbols(digits, value)
+            self._best = digits, value
+        return self._best[1]
+
+    def _by_symbols(self, digits: int, unsettled: Real) -> Real:
+        """No precision shows that a difference is exactly 0, but algebra may."""
+        try:
+            exact = simplest(self._derive(replace(self._request, numeric=False, budget=DEFAULT_BUDGET, notes=[])))
+        except NoFormulaError:
+            return unsettled
+        return refine(lambda: evaluate(exact), digits)

@@ -1,0 +1,111 @@
+import itertools
+
+import mpmath
+import pytest
+import sympy
+
+from analytic import Exponential, Gamma, ModelError, Rayleigh, SemiMarkov, Transition, Weibull
+from valm import load
+
+LAWS = {
+    "exponential(mean=2.5)": lambda t: mpmath.exp(-t / 2.5),
+    "rayleigh(scale=1.5)": lambda t: mpmath.exp(-t * t / 4.5),
+    "weibull(scale=3, shape=2)": lambda t: mpmath.exp(-((t / 3) ** 2)),
+    "weibull(scale=2, shape=1.25)": lambda t: mpmath.exp(-((t / 2) ** 1.25)),
+    "gamma(shape=2.5, scale=0.5)": lambda t: mpmath.gammainc(2.5, 2 * t, regularized=True),
+    "gamma(shape=3, rate=2)": lambda t: mpmath.exp(-2 * t) * (1 + 2 * t + 2 * t * t),
+}
+
+
+def test_the_radio_station_against_its_exact_table(close):
+    station = load("examples/radio_station.yaml")
+    assert station.jump("ready", "searching").subs(b12=5, b14=6).expr == sympy.Rational(36, 61)
+    assert station.sojourn("searching").decimal(7) == "9.901254"
+    assert [f"{p.value():.6f}" for p in station.steady().values()] == ["0.334960", "0.494389", "0.052201", "0.118450"]
+    searching = station.steady("searching")
+    assert searching.form == "closed"
+    assert len(searching.symbols) == 10
+    assert searching.notes() == []
+
+
+@pytest.mark.parametrize(("first", "second"), list(itertools.combinations_with_replacement(LAWS, 2)))
+def test_a_race_against_quadrature(first, second, close):
+    race = SemiMarkov({"s -> a": first, "s -> b": second})
+    with mpmath.workdps(18):
+        duration = mpmath.quad(lambda t: LAWS[first](t) * LAWS[second](t), [0, 1, 4, 20, 200])
+        win = mpmath.quad(lambda t: -mpmath.diff(LAWS[first], t, direction=1) * LAWS[second](t), [0, 1, 4, 20, 200])
+    for formula, expected in (
+        (race.sojourn("s"), duration),
+        (race.jump("s", "a"), win),
+        (race.jump("s", "b"), 1 - win),
+    ):
+        close(formula.decimal(16), expected, "1e-13")
+        close(formula.integral.decimal(16), expected, "1e-13")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "written"),
+    [
+        (Exponential(rate="a"), Exponential(rate="b"), "a/(a + b)"),
+        (Weibull(scale="u", shape="k"), Weibull(scale="v", shape="k"), "v**k/(u**k + v**k)"),
+        (Rayleigh(scale="b"), Weibull(scale="a", shape=2), "a**2/(a**2 + 2*b**2)"),
+        (Gamma(shape="k", scale="u"), Exponential(rate="r"), "1/(1 + r*u)**k"),
+    ],
+)
+def test_closed_forms(first, second, written):
+    assert str(SemiMarkov({"s -> a": first, "s -> b": second}).jump("s", "a")) == written
+
+
+def test_a_sharp_clock_far_behind_a_fast_one(close):
+    """For a rate r far above 1/scale, q = Σ (-1)^(n+1) Γ(1 + nk)/(n! (r·scale)^(nk))."""
+    race = SemiMarkov({"s -> a": "weibull(scale=1e5, shape=8.3)", "s -> b": "exponential(mean=2)"})
+    shape = mpmath.mpf("8.3")
+    close(race.jump("s", "a").decimal(30), mpmath.gamma(1 + shape) / mpmath.mpf(50000) ** shape, "1e-28")
+    assert race.jump("s", "a").form == "integral"
+
+
+def test_the_unevaluated_integral_is_a_sympy_integral():
+    jump = SemiMarkov({"s -> a": "exponential(rate=a)", "s -> b": "exponential(rate=b)"}).jump("s", "a")
+    assert isinstance(jump.integral.expr, sympy.Integral)
+    assert sympy.simplify(jump.integral.expr.doit() - jump.expr) == 0
+
+
+@pytest.mark.parametrize(
+    ("law", "mean"),
+    [
+        ("exponential(rate=4)", 0.25),
+        ("rayleigh(scale=2)", mpmath.sqrt(2 * mpmath.pi)),
+        ("weibull(scale=3, shape=0.25)", 72),
+        ("gamma(shape=2.5, rate=5)", 0.5),
+    ],
+)
+def test_mean_sojourns(law, mean, close):
+    sojourn = SemiMarkov({"a -> b": Transition(clock="exponential(rate=1)", sojourn=law)}).sojourn("a")
+    close(sojourn.decimal(20), mean, "1e-15")
+    close(sojourn.integral.decimal(20), mean, "1e-15")
+
+
+def test_a_clock_of_rate_zero_never_fires():
+    race = SemiMarkov({"s -> a": "exponential(rate=r)", "s -> b": "weibull(scale=3, shape=1)"})
+    assert (race.jump("s", "a").value(r=0), race.time_to("b").value(r=0)) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("transitions", "says"),
+    [
+        ({"a -> b": "exponential(4)"}, "rate=.* or .*mean="),
+        ({"a -> b": "exponential(rate=1, mean=1)"}, "rate and mean"),
+        ({"a -> b": "weibull(scale=1, shap=2)"}, 'Did you mean "shape"'),
+        ({"a -> b": "weibul(scale=1, shape=2)"}, 'Did you mean "weibull"'),
+        ({"a -> b": "rayleigh(scale=0)"}, "must be positive"),
+        ({"a -> b": "rayleigh(scale=t)"}, "time t"),
+        ({"a -> b": "0.5"}, r"exponential\(rate=0.5\)"),
+        ({"a -> b": {"sojourn": "rayleigh(scale=1)"}}, "clock and sojourn"),
+        ({"a -> b": {"probability": 0.5, "sojourn": "rayleigh(scale=1)"}}, "must be 1"),
+        ({"a -> b": {"probability": 1, "sojourn": "exponential(rate=0)"}}, "infinite mean"),
+        ({"a -> b": "rayleigh(scale=1)", "a -> c": {"probability": 1, "sojourn": "rayleigh(scale=1)"}}, "one form"),
+    ],
+)
+def test_bad_models(transitions, says):
+    with pytest.raises(ModelError, match=says):
+        SemiMarkov(transitions)

@@ -1,0 +1,116 @@
+import math
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+
+import analytic
+from analytic import CTMC, Formula, MissingValueError, ModelError, NoFormulaError, UndefinedError, UnknownNameError
+
+
+@pytest.fixture
+def unit():
+    return CTMC({("up", "down"): "lam", ("down", "up"): "mu"}, up=["up"], parameters={"lam": 0.01, "mu": None})
+
+
+def test_values_by_name_mapping_and_symbol(unit):
+    down = unit.unavailability()
+    assert down.value(mu=0.03) == down.value({"mu": "3/100"}) == down.value({down.symbols["mu"]: 0.03}) == 0.25
+
+
+def test_a_missing_value_is_named_and_an_unneeded_one_is_not_missed(unit):
+    with pytest.raises(MissingValueError, match="mu"):
+        unit.availability().value()
+    assert unit.mttf().value() == 100
+
+
+def test_bad_values(unit):
+    with pytest.raises(UnknownNameError, match='"mu"'):
+        unit.availability().value(mju=1)
+    with pytest.raises(ModelError, match="down -> up is -1 at mu = -1"):
+        unit.availability().value(mu=-1)
+
+
+def test_the_users_symbols_come_back():
+    x, y = sympy.Symbol("x"), sympy.Symbol("y", real=True)
+    formula = CTMC({(0, 1): 2 * x, (1, 0): y}).steady(0)
+    assert formula.expr == y / (2 * x + y)
+    assert sympy.diff(formula, y).equals(2 * x / (2 * x + y) ** 2)
+    assert isinstance(x * formula, Formula)
+    assert (formula / y).expr == 1 / (2 * x + y)
+
+
+def test_a_negative_default_makes_a_real_symbol():
+    chain = CTMC({(0, 1): "-c", (1, 0): "k"}, parameters={"c": -2, "k": 1})
+    assert [symbol.is_positive for symbol in chain.steady(0).symbols.values()] == [None, True]
+    assert chain.steady(0).value() == 1 / 3
+
+
+def test_a_complement_keeps_every_digit(unit, close):
+    close((1 - unit.availability()).decimal(50, lam=1e-90, mu=3), Fraction(1, 3 * 10**90 + 1), "1e-49")
+
+
+def test_a_thousand_digits():
+    with mpmath.workdps(1100):
+        assert Formula.of("erfc(3)*exp(pi)").decimal(1000) == mpmath.nstr(
+            mpmath.erfc(3) * mpmath.exp(mpmath.pi), 1000, strip_zeros=False, min_fixed=-9
+        )
+
+
+def test_a_value_below_the_floats_is_kept_or_warned_of():
+    tiny = Formula.of("exp(-x)")
+    assert tiny.decimal(6, x=10**6) == "3.29683e-434295"
+    with pytest.warns(RuntimeWarning, match="decimal"):
+        assert tiny.value(x=10**6) == 0
+
+
+def test_an_exact_zero_behind_irrational_parts():
+    chain = CTMC({(0, 1): "sqrt(2)", (1, 0): "exp(1)"})
+    assert (chain.steady(0) + chain.steady(1) - 1).decimal() == "0"
+
+
+def test_infinite_operands():
+    never = CTMC({(0, 1): "a", (0, 2): "b"}).time_to(1)
+    assert [each.value(a=1, b=1) for each in (never, 2 * never + 1, 1 / never, -never)] == [
+        math.inf,
+        math.inf,
+        0,
+        -math.inf,
+    ]
+    for meaningless in (never - never, never / never, 0 * never):
+        with pytest.raises(UndefinedError):
+            meaningless.value(a=1, b=1)
+
+
+def test_subs_solves_the_special_model(unit):
+    assert str(unit.availability().subs(mu="3*lam")) == "3/4"
+    assert str(unit.mttf().subs(lam=0)) == "oo"
+
+
+def test_function_broadcasts_and_is_right_at_special_points(unit):
+    lam, mu = np.array([0, 1e-300, 0.5, 2]), np.array([[0], [1.5]])
+    expected = [[0, 1, 1, 1], [0, 1e-300 / 1.5, 0.25, 4 / 7]]
+    np.testing.assert_allclose(unit.unavailability().function()(lam=lam, mu=mu), expected, rtol=1e-14)
+    assert unit.mttf().function()() == pytest.approx(100, rel=1e-14)
+    with pytest.raises(ModelError):
+        unit.mttf().function()(lam=[1, -1])
+
+
+def test_past_the_budget_there_is_a_value_and_a_reason():
+    rates = {(i, j): f"r{i}{j}" for i in range(4) for j in range(4) if i != j}
+    formula = CTMC(rates, parameters=dict.fromkeys(rates.values(), 1)).steady(0).with_budget(10)
+    assert (formula.form, formula.value()) == ("numeric", 0.25)
+    assert "--budget" in formula.notes()[0]
+    with pytest.raises(NoFormulaError):
+        formula.latex()
+    assert formula.with_budget(64).form == "closed"
+
+
+def test_every_error_is_ours_and_a_built_in():
+    errors = [getattr(analytic, name) for name in analytic.__all__ if name.endswith("Error") and name != "ValmError"]
+    assert len(errors) > 5
+    for error in errors:
+        assert issubclass(error, analytic.ValmError)
+        assert issubclass(error, ValueError | TypeError | OSError | ArithmeticError)
