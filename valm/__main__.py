@@ -1,0 +1,8 @@
+"""`python -m valm` is the `valm` command."""
+
+import sys
+
+from valm.cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

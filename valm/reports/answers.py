@@ -1,0 +1,64 @@
+"""Solved measures, ready to be written in any format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analytic.errors import AccuracyError, MissingValueError
+from analytic.model import Model
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.expression import Expression
+from analytic.symbolic.formula import Formula
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One measure. It has `failed` if its value exists but could not be computed."""
+
+    measure: str
+    form: str
+    formula: Expression | None
+    integral: Expression | None
+    value: str | None
+    notes: Sequence[str]
+    failed: bool = False
+
+    @property
+    def expressions(self) -> list[Expression]:
+        """The integral and the formula, as far as they exist."""
+        return [each for each in (self.integral, self.formula) if each]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A model and the answers to what it was asked."""
+
+    model: Model
+    answers: Sequence[Answer]
+
+    def heading(self) -> list[str]:
+        """The lines that say what was solved, and at which values."""
+        parameters = self.model.parameters
+        values = [f"{name} = {brief(value)}" for name, value in parameters.defaults.items()]
+        shown = (name for answer in self.answers if answer.formula for name in sorted(answer.formula.names))
+        missing = [name for name in dict.fromkeys(shown) if name not in parameters.defaults]
+        lines = [self.model.title, *self.model.summary()]
+        lines += [f"values: {', '.join(values)}"] if values else []
+        lines += [f"no value for: {', '.join(missing)} (give one with --set {missing[0]}=...)"] if missing else []
+        return [line for line in lines if line]
+
+    def names(self) -> frozenset[str]:
+        """The names that an abbreviation must not take."""
+        return frozenset([*self.model.parameters.names, "t"])
+
+
+def answer(measure: str, formula: Formula, digits: int) -> Answer:
+    """Solve one measure."""
+    tree = None if formula.form == "numeric" else formula.tree
+    integral = formula.integral.tree if formula.integral and tree else None
+    integral = None if integral == tree else integral
+    try:
+        return Answer(measure, formula.form, tree, integral, formula.decimal(digits), formula.notes())
+    except MissingValueError as error:
+        return Answer(measure, formula.form, tree, integral, None, formula.notes() + [str(error)] * (tree is None))
+    except AccuracyError as error:
+        return Answer(measure, formula.form, tree, integral, None, [str(error)], failed=True)

@@ -1,0 +1,70 @@
+"""Results for people, within the width of a terminal."""
+
+import textwrap
+from itertools import accumulate
+
+from analytic.symbolic.abbreviation import Abbreviator
+from analytic.symbolic.expression import Expression
+from analytic.symbolic.printing import length, text
+from valm.reports.answers import Answer, Solution
+
+_INDENT = 16
+_LONGEST_SHOWN = 20_000
+
+
+def as_text(solution: Solution, width: int, whole: bool) -> str:
+    """Each formula beside its value. One that would fill many screens is left out, unless the `whole` is wanted."""
+    formulas = [each for answer in solution.answers for each in answer.expressions]
+    shown = {each for each in formulas if whole or length(each) <= _LONGEST_SHOWN}
+    abbreviator = Abbreviator([each for each in formulas if each in shown], width - _INDENT, solution.names())
+    lines = [part for line in solution.heading() for part in _paragraph(line, width, "", "  ")]
+    spaced = True
+    for answer in solution.answers:
+        block = _block(answer, abbreviator, width, shown)
+        lines += [""] * (spaced or len(block) > 1) + block
+        spaced = len(block) > 1
+    return "\n".join(lines) + "\n"
+
+
+def _block(answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expression]) -> list[str]:
+    sides, definitions, notes = [], [], list(answer.notes)
+    for expression in answer.expressions:
+        if expression not in shown:
+            size = length(expression)
+            notes.append(f"the formula has {size} characters. Write it to a file with -o, or use --format json")
+            continue
+        short, new = abbreviator.shorten(expression)
+        sides.append(text(short))
+        definitions += new
+    sides = ["inf" if side == "oo" else side for side in sides]
+    sides = list(dict.fromkeys([*sides, answer.value] if answer.value else sides)) or ["?"]
+    lines = [" = ".join([answer.measure, *sides])]
+    if len(lines[0]) > width:
+        lines = [answer.measure, *(line for side in sides for line in _wrapped("  = ", side, width))]
+    for index, (name, part) in enumerate(definitions):
+        lines += _wrapped(f"  {'' if index else 'where':5} {name.name} = ", text(part), width)
+    return lines + [line for note in notes for line in _paragraph(note, width, "  note: ", " " * 8)]
+
+
+def _wrapped(lead: str, formula: str, width: int) -> list[str]:
+    """Break a formula before a sign, as far outside its parentheses as possible."""
+    room = max(width - len(lead), 20)
+    depths = list(accumulate((sign == "(") - (sign == ")") for sign in formula))
+    lines, start = [], 0
+    while len(formula) - start > room:
+        window = range(start + 3, start + room + 1)
+        breaks = [k for k in window if formula[k] == " " and formula[k - 1] not in "+-"]
+        breaks += [k for k in window if formula[k] in "*/" and "*" not in (formula[k - 1], formula[k + 1])]
+        end = min(breaks, key=lambda k: (depths[k], formula[k] != " ", -k), default=start + room)
+        lines.append(formula[start:end])
+        start = end + (formula[end] == " ")
+    lines.append(formula[start:])
+    return [lead + lines[0], *(" " * len(lead) + line for line in lines[1:])]
+
+
+def _paragraph(words: str, width: int, first: str, others: str) -> list[str]:
+    # A no-break space keeps "name = value" on one line.
+    lines = textwrap.wrap(
+        words.replace(" = ", "\xa0=\xa0"), width, initial_indent=first, subsequent_indent=others, break_on_hyphens=False
+    )
+    return [line.replace("\xa0", " ") for line in lines]

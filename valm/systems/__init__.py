@@ -1,0 +1,1 @@
+"""Systems composed of named components."""
