@@ -14,8 +14,11 @@ from analytic.errors import (
     UnknownNameError,
     ValmError,
 )
-from analytic.processes.chains import CTMC, DTMC
+from analytic.processes.automaton import Automaton
+from analytic.processes.ctmc import CTMC
 from analytic.processes.distributions import Exponential, Gamma, Law, Rayleigh, Weibull
+from analytic.processes.dtmc import DTMC
+from analytic.processes.graph import Classification
 from analytic.processes.semi_markov import SemiMarkov, Transition
 from analytic.symbolic.formula import Formula
 
@@ -23,6 +26,8 @@ __all__ = [
     "CTMC",
     "DTMC",
     "AccuracyError",
+    "Automaton",
+    "Classification",
     "Exponential",
     "ExpressionError",
     "FileError",

@@ -19,6 +19,7 @@ from analytic.symbolic.syntax import Application, Chain, Grammar, Name, Syntax, 
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_TRANSFORMS: dict[str, Callable[..., Formula]] = {"laplace": Formula.laplace, "z_transform": Formula.z_transform}
 _MEASURES: set[str] = set()
 
 
@@ -89,8 +90,14 @@ class Model(ABC):
                 return self._call(name, [])
             case Application(name, arguments) if name in _MEASURES:
                 return self._call(name, [argument.text for argument in arguments if isinstance(argument, Name)])
+            case Application(name, (inner, *variables)) if name in _TRANSFORMS:
+                if len(variables) > 1 or not all(isinstance(each, Name) for each in variables):
+                    raise ExpressionError(f"{name} is written as {name}(MEASURE) or {name}(MEASURE, VARIABLE)")
+                return _TRANSFORMS[name](
+                    self._formula(inner), *(each.text for each in variables if isinstance(each, Name))
+                )
             case Application(name, arguments):
-                check_call(tree, self._measures())
+                check_call(tree, [*self._measures(), *_TRANSFORMS])
                 return Formula.combined(lambda *parts: apply(name, list(parts)), list(map(self._formula, arguments)))
             case Chain(first, rest):
                 result = self._formula(first)

@@ -7,7 +7,7 @@ from analytic.errors import InputTypeError, ModelError, Place, unknown, within
 
 State = Hashable
 States = Any
-"""A state, the name of a set, or any collection of these."""
+"""A state, the name of a set, a function that tells whether a state is meant, or any collection of these."""
 
 
 class StateSpace:
@@ -48,6 +48,8 @@ class StateSpace:
             return frozenset([index])
         if isinstance(states, str) and states in self._sets:
             return self._sets[states]
+        if callable(states):
+            return frozenset(index for index, state in enumerate(self.states) if states(state))
         if isinstance(states, str) or not isinstance(states, Iterable):
             raise unknown("state", states, [*self.states, *self._sets], where, (str(states),))
         return frozenset().union(*(self.select(member, where) for member in states))

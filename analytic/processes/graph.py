@@ -4,7 +4,10 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from analytic.errors import listing
 from analytic.state_space import State
+
+_MOST_CLASSES_SHOWN = 6
 
 Graph = Mapping[int, Collection[int]]
 """The successors of each state. An edge may lead to a state that has no row, which is then outside the graph."""
@@ -54,6 +57,20 @@ class Classification:
     def period(self) -> int:
         """The period of the whole chain in the long run: the least common multiple over its closed classes."""
         return math.lcm(*(each.period or 1 for each in self.classes if each.closed))
+
+    def summary(self) -> list[str]:
+        """The classification in a few lines."""
+        if len(self.classes) == 1:
+            return [f"all states communicate{_with_period(self.classes[0])}"]
+        cycles = [each for each in self.classes if each.closed and len(each.states) > 1]
+        lines = [f"closed class: {listing(each.states)}{_with_period(each)}" for each in cycles[:_MOST_CLASSES_SHOWN]]
+        lines += [f"... ({len(cycles)} closed classes in all)"] if len(cycles) > _MOST_CLASSES_SHOWN else []
+        groups = {"transient": self.transient, "absorbing": self.absorbing, "unreachable": self.unreachable}
+        return lines + [f"{name}: {listing(states)}" for name, states in groups.items() if states]
+
+
+def _with_period(states: StateClass) -> str:
+    return f", with period {states.period}" if (states.period or 1) > 1 else ""
 
 
 def reachable(graph: Graph, starts: Iterable[int]) -> set[int]:

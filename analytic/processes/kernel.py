@@ -18,13 +18,16 @@ from analytic.errors import MeasureError
 from analytic.numeric.state_reduction import T
 from analytic.processes.graph import communicating_classes, is_closed, reachable
 from analytic.symbolic.arithmetic import Arithmetic, Calculator
-from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, add
+from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, add
 from analytic.symbolic.infinity import direction
 from analytic.symbolic.rational import is_zero
 from analytic.symbolic.request import Request
 
 Row = Mapping[int, Expression]
 """A sparse vector over the states. It holds no zeros."""
+
+
+_NO_PASSAGE = "what happens over unlimited time cannot be found"
 
 
 def sparse(entries: Iterable[tuple[int, Expression]]) -> dict[int, Expression]:
@@ -55,6 +58,16 @@ class Kernel:
         graph = {state: self.weights[state] for state in sorted(reachable(self.weights, self.initial))}
         return [states for states in communicating_classes(graph) if is_closed(graph, states)]
 
+    def varies(self, states: Iterable[int]) -> bool:
+        """Whether a weight out of these states depends on t."""
+        return any(TIME.name in weight.names for state in states for weight in self.weights[state].values())
+
+    def require_constant(self, states: Iterable[int], consequence: str) -> None:
+        """Refuse a time-free measure where the weights depend on t."""
+        if self.varies(states):
+            remedy = "Ask for a measure at a time, such as probability or reliability"
+            raise MeasureError(f"the transitions depend on the time t, so {consequence}. {remedy}")
+
     def time_in(self, states: Iterable[int]) -> Row:
         """The earnings that count the time in some states."""
         return sparse((state, self.holding[state]) for state in states)
@@ -68,6 +81,7 @@ class Kernel:
 
     def long_run(self, earnings: Row, per: Row | None = None) -> Expression:
         """The long-run ratio of two earnings, by default per unit time: Σ_C P(end in C)·Σ y_i e_i / Σ y_i h_i."""
+        self.require_constant(reachable(self.weights, self.initial), "there is no long run")
         divisor = self.holding if per is None else per
         classes = [states for states in self.closed_classes if not earnings.keys().isdisjoint(states)]
 
@@ -84,6 +98,7 @@ class Kernel:
     def reach(self, targets: frozenset[int]) -> Expression:
         """The probability of ever entering the targets."""
         visited, endless = self._before(targets)
+        self.require_constant(visited, _NO_PASSAGE)
         arriving = self.jumps(visited, targets)
         if not endless or (not arriving and targets.isdisjoint(self.initial)):
             return ZERO if endless else ONE
@@ -93,6 +108,10 @@ class Kernel:
         """The mean time until the targets are entered, infinite if they may be missed."""
         return INFINITY if self.may_miss(targets) else self.until(self.time_in(self.weights), targets)
 
+    def varies_before(self, targets: frozenset[int]) -> bool:
+        """Whether a weight that counts before the targets are entered depends on t."""
+        return self.varies(self._before(targets)[0])
+
     def may_miss(self, targets: frozenset[int]) -> bool:
         """Whether the process may never enter the targets."""
         return bool(self._before(targets)[1])
@@ -100,6 +119,7 @@ class Kernel:
     def until(self, earnings: Row, targets: frozenset[int]) -> Expression:
         """The expected earnings before the targets are entered. They are infinite if they may go on for ever."""
         visited, endless = self._before(targets)
+        self.require_constant(visited, _NO_PASSAGE)
         if forever := [earnings[state] for state in endless if state in earnings]:
             return _common_sign(forever) * INFINITY
         if earnings.keys().isdisjoint(visited):

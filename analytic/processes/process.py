@@ -2,14 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, TypedDict, overload
 
 from analytic.errors import MeasureError, ModelError, listing, unknown, within
 from analytic.model import ByState, Model, measure
 from analytic.processes.edges import Edge, arrow, by_ends
+from analytic.processes.graph import Classification, StateClass, communicating_classes, is_closed, reachable
 from analytic.processes.kernel import Kernel, Row, sparse
 from analytic.processes.rewards import Reward, read_reward
+from analytic.processes.transients.question import Question
 from analytic.state_space import State, States, StateSpace, as_mapping
 from analytic.symbolic.conditions import Condition, Must, brief
 from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, add, substitute
@@ -29,15 +31,6 @@ class Options(TypedDict, total=False):
     rewards: Mapping[str, Mapping[Any, Quantity]] | None
     parameters: Assignments | None
     title: str
-
-
-@dataclass(frozen=True)
-class Question:
-    """Σ_i readout_i p_i(t) when the states in `stop` are made absorbing, or its integral up to t if `accumulated`."""
-
-    readout: Row
-    stop: frozenset[int] = frozenset()
-    accumulated: bool = False
 
 
 class Process(Model):
@@ -77,7 +70,7 @@ class Process(Model):
             str(name): read_reward(name, amounts, self._space, self._edges, scope)
             for name, amounts in as_mapping(rewards, "rewards", "names to amounts").items()
         }
-        self.parameters = scope.parameters()
+        self.parameters = scope.parameters().over_all_time()
         self._memo = Memo()
 
     @abstractmethod
@@ -146,10 +139,32 @@ class Process(Model):
         return Formula(lambda request: solve(self._kernel(request), request), self.parameters)
 
     def _long_run(self, earnings: Callable[[Kernel, Request], Row]) -> Formula:
-        return self._time_free(lambda kernel, request: kernel.long_run(earnings(kernel, request)))
+        def solve(kernel: Kernel, request: Request) -> Expression:
+            earned = earnings(kernel, request)
+            result = kernel.long_run(earned)
+            for states in kernel.closed_classes:
+                if (steps := self._period(kernel, states) or 1) > 1 and not earned.keys().isdisjoint(states):
+                    request.notes.append(
+                        f"the chain has period {steps}, so this is a long-run average, not a limit in t"
+                    )
+            return result
+
+        return self._time_free(solve)
+
+    def _period(self, kernel: Kernel, states: Sequence[int]) -> int | None:
+        """The period of a communicating class."""
+        jumps = self._jump_row(kernel, states[0])
+        return 1 if len(states) > 1 or states[0] in jumps or not jumps else None
 
     def _timed(self, question: Callable[[Request], Question]) -> Formula:
-        return Formula(lambda request: self._in_time(question(request), request), self._with_time())
+        def derive(request: Request) -> Expression:
+            return self._in_time(question(request), request)
+
+        return Formula(derive, self._with_time(), transforms=self._transforms(question))
+
+    def _transforms(self, question: Callable[[Request], Question]) -> dict[str, Callable[[str], Formula]]:
+        """The transforms in t of the answer to a question."""
+        return {}
 
     def _with_time(self) -> Parameters:
         return self.parameters.with_time()
@@ -218,6 +233,86 @@ class Process(Model):
         return self._fraction(self._failed)
 
     @measure
+    def point_availability(self) -> Formula:
+        """The probability of being up at time t."""
+        return self._chance(self._working)
+
+    @measure
+    def point_unavailability(self) -> Formula:
+        """The probability of being down at time t."""
+        return self._chance(self._failed)
+
+    @measure
+    def reliability(self) -> Formula:
+        """The probability of no failure up to time t."""
+        return self._chance(self._working, stop=self._failed)
+
+    @measure
+    def unreliability(self) -> Formula:
+        """The probability of a failure by time t."""
+        return self._chance(self._failed, stop=self._failed)
+
+    @measure
+    def failure_frequency(self) -> Formula:
+        """The long-run number of failures per unit time."""
+        working, failed = self._working, self._failed
+        return self._long_run(lambda kernel, _: kernel.jumps(working, failed))
+
+    @measure
+    def mean_uptime(self) -> Formula:
+        """The availability over the failure frequency."""
+        return self._per_failure(self.availability(), "up")
+
+    @measure
+    def mean_downtime(self) -> Formula:
+        """The unavailability over the failure frequency."""
+        return self._per_failure(self.unavailability(), "down")
+
+    def _per_failure(self, fraction: Formula, side: str) -> Formula:
+        frequency = self.failure_frequency()
+
+        def derive(request: Request) -> Expression:
+            share, failures = (each.derive(replace(request, notes=[])) for each in (fraction, frequency))
+            if failures != ZERO:
+                return share / failures if request.numeric else tidy(share / failures, request.budget)
+            if share == ZERO:
+                raise MeasureError(f"in the long run the process is never {side}, so there is no mean {side}time")
+            return INFINITY
+
+        return Formula(derive, self.parameters)
+
+    @measure
+    def reward(self, name: str) -> Formula:
+        """A reward per unit time in the long run."""
+        reward = self._reward(name)
+        return self._long_run(lambda kernel, request: reward.earnings(kernel, request.constants))
+
+    @measure
+    def accumulated(self, name: str) -> Formula:
+        """The expected reward up to time t."""
+        reward = self._reward(name)
+        return self._timed(lambda at: Question(reward.earnings(self._kernel(at), at.constants), accumulated=True))
+
+    @measure
+    def reward_until(self, name: str, state: States, /, *states: States) -> Formula:
+        """The expected reward until one of the states is entered. It is infinite if it may go on for ever."""
+        reward, targets = self._reward(name), self._space.select_each([state, *states])
+
+        def solve(kernel: Kernel, request: Request) -> Expression:
+            total = kernel.until(reward.earnings(kernel, request.constants), targets)
+            if kernel.may_miss(targets):
+                request.notes.append("the target may be missed; the reward of the paths that miss it is included")
+            return total
+
+        return self._time_free(solve)
+
+    @measure
+    def reach(self, state: States, /, *states: States) -> Formula:
+        """The probability of ever entering one of the states."""
+        targets = self._space.select_each([state, *states])
+        return self._time_free(lambda kernel, _: kernel.reach(targets))
+
+    @measure
     def mttf(self) -> Formula:
         """The mean time to the first failure."""
         return self._passage(self._failed)
@@ -233,6 +328,7 @@ class Process(Model):
         i, j = self._space.index(source), self._space.index(target)
 
         def solve(kernel: Kernel, request: Request) -> Expression:
+            kernel.require_constant([i], "a jump and a sojourn depend on when they start")
             row = self._jump_row(kernel, i)
             return self._ratio(row[j], row, request) if j in row else ZERO
 
@@ -244,6 +340,7 @@ class Process(Model):
         i = self._space.index(state)
 
         def solve(kernel: Kernel, request: Request) -> Expression:
+            kernel.require_constant([i], "a jump and a sojourn depend on when they start")
             row = self._jump_row(kernel, i)
             return self._ratio(kernel.holding[i], row, request) if row else INFINITY
 
@@ -275,13 +372,39 @@ class Process(Model):
         """An amount per unit of a row's weight."""
         return amount / add(*row.values()) if request.numeric else tidy(amount / add(*row.values()), request.budget)
 
+    def classification(self) -> Classification:
+        """The communicating classes, at the default values: a transition whose weight is 0 there does not count."""
+        defaults = self.parameters.defaults
+        kernel = self._kernel(Request(defaults, numeric=self.parameters.used <= defaults.keys()))
+        entered = reachable(kernel.weights, kernel.initial)
+        return Classification(
+            tuple(
+                StateClass(
+                    tuple(self.states[state] for state in states),
+                    is_closed(kernel.weights, states),
+                    self._period(kernel, states),
+                    states[0] in entered,
+                )
+                for states in sorted(communicating_classes(kernel.weights))
+            )
+        )
+
     def usual_measures(self) -> list[str]:
-        names = [self._space.argument(index) for index in range(len(self.states))]
-        usual = [f"steady({name})" for name in names]
-        usual += ["availability", "unavailability", "mttf"] if self._up is not None else []
-        return usual + [f"probability({name})" for name in names if TIME.name in self.parameters.defaults]
+        names = {state: self._space.argument(index) for index, state in enumerate(self.states)}
+        usual = []
+        if not self.parameters.over_time:
+            usual += [f"steady({name})" for name in names.values()]
+            if self._up is not None:
+                usual += ["availability", "unavailability", "mttf"]
+            elif (classes := self.classification()).absorbing and classes.transient:
+                usual.append(f"time_to({', '.join(names[state] for state in classes.absorbing)})")
+        if not usual or TIME.name in self.parameters.defaults:
+            usual += [f"probability({name})" for name in names.values()]
+            usual += ["point_availability", "reliability"] if self._up is not None else []
+        return usual
 
     def summary(self) -> list[str]:
         shares = [f"{self.states[i]}" + f" ({brief(p)})" * (p != ONE) for i, p in self._initial.items()]
         lines = [f"{self.kind}: {listing(self.states)}", f"initial: {listing(shares)}"]
-        return lines + ([f"up: {listing(self.states[i] for i in sorted(self._up))}"] if self._up else [])
+        lines += [f"up: {listing(self.states[i] for i in sorted(self._up))}"] if self._up else []
+        return lines + self.classification().summary()

@@ -16,8 +16,9 @@ from analytic.errors import MeasureError, ModelError, unknown, within
 from analytic.processes.distributions import Exponential, Law, as_law
 from analytic.processes.edges import Edge, by_source
 from analytic.processes.kernel import Kernel, Row, sparse
-from analytic.processes.process import Process, Question
+from analytic.processes.process import Process
 from analytic.processes.races import Race, mean_integral
+from analytic.processes.transients.question import Question
 from analytic.state_space import State
 from analytic.symbolic.conditions import Condition, Must
 from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, Values, add, substitute

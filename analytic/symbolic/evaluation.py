@@ -5,7 +5,7 @@ from functools import reduce
 from operator import add, mul
 from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from analytic.errors import AccuracyError, MissingValueError, UndefinedError
 from analytic.numeric.digits import Real, refine
@@ -20,6 +20,7 @@ from analytic.symbolic.expression import (
     Number,
     Power,
     Product,
+    RootSum,
     Sum,
     Symbol,
     power,
@@ -107,6 +108,8 @@ class _Evaluator:
                 return _call(node.function, [self.value(child) for child in node.children])
             case Integral():
                 return self._integral(node)
+            case RootSum():
+                return sum(self._bound(node, root) for root in _roots([self.value(each) for each in node.coefficients]))
             case Computed():
                 return node.compute()
         raise TypeError(f"no rule evaluates a {type(node).__name__}")
@@ -119,6 +122,20 @@ class _Evaluator:
             raise AccuracyError("only integrals up to infinity are evaluated")
         scale = reduce(arb.min, (arb(self.value(each)) for each in node.scales))
         return integrate(lambda time: arb(self._bound(node, time)), scale)
+
+
+def _roots(coefficients: list[_Value]) -> list[acb]:
+    """All the roots of a polynomial, which must be simple. Roots that this precision cannot part are not finite."""
+    if all(isinstance(each, fmpq) for each in coefficients):
+        found: list[Any] = fmpq_poly(coefficients).complex_roots()
+        roots = [root for root, times in found if times == 1]
+        if len(roots) < len(coefficients) - 1:
+            raise UndefinedError("the roots in a sum over roots coincide")
+        return roots
+    try:
+        return acb_poly(coefficients).roots(tol=arb(2) ** (-ctx.prec // 2), maxprec=2 * ctx.prec)
+    except ValueError:
+        return [acb(arb.nan())]
 
 
 def _power(base: _Value, exponent: _Value) -> _Value:
@@ -138,6 +155,8 @@ def _call(name: str, arguments: list[_Value]) -> _Value:
         return exact
     if name == "log" and not isinstance(arguments[0], acb) and arguments[0] <= 0:
         raise UndefinedError("the logarithm of a number that is not positive")
+    if name in ("acos", "lowergamma", "uppergamma") and any(isinstance(each, acb) for each in arguments):
+        arguments = list(map(acb, arguments))
     return function.ball(*map(_inexact, arguments))
 
 

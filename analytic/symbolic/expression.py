@@ -166,6 +166,19 @@ class Integral(Binder):
         super().__init__(variable, body, upper, *scales)
 
 
+class RootSum(Binder):
+    """The sum of the body over the roots of a polynomial, whose `coefficients` run from the constant up."""
+
+    def __init__(self, variable: Symbol, body: Expression, *coefficients: Expression) -> None:
+        self.coefficients = coefficients
+        super().__init__(variable, body, *coefficients)
+
+    @cached_property
+    def polynomial(self) -> Expression:
+        """The polynomial in the variable, from its highest power down."""
+        return add(*reversed([each * self.variable**degree for degree, each in enumerate(self.coefficients)]))
+
+
 class Computed(Expression):
     """A number with no formula: `compute` gives it as a ball at the working precision."""
 
@@ -355,6 +368,11 @@ def substitute(expression: Expression, values: Values) -> Expression:
     def rule(node: Expression) -> Expression | None:
         if isinstance(node, Symbol):
             return values.get(node.name, node)
-        return node if values.keys().isdisjoint(node.names) else None
+        if values.keys().isdisjoint(node.names):
+            return node
+        # Only the chosen entry of a schedule is looked at, since there may be thousands.
+        if is_call(node, "schedule") and (step := as_integer(substitute(node.children[0], values))) is not None:
+            return substitute(node.children[1 + step % (len(node.children) - 1)], values)
+        return None
 
     return rewrite(expression, rule) if values and expression.names else expression

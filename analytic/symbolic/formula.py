@@ -6,13 +6,14 @@ import math
 import operator
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from analytic.errors import (
     InputTypeError,
+    MeasureError,
     MissingValueError,
     ModelError,
     NoFormulaError,
@@ -51,6 +52,8 @@ class Formula:
     budget: int = DEFAULT_BUDGET
     integral: Formula | None = None
     """The same quantity as the unevaluated integral that defines it, if it has one."""
+    transforms: Mapping[str, Callable[[str], Formula]] = field(default_factory=dict)
+    """The transforms in t that the model offers, each a function of the name of its variable."""
     _values: Memo = field(default_factory=Memo, init=False)
 
     # With these, numpy and sympy leave `other * formula` to us, and the result is a Formula.
@@ -195,7 +198,29 @@ class Formula:
             replaced = {name: substitute(value, request.fixed) for name, value in fixed.items()}
             return self.derive(replace(request, fixed={**request.fixed, **replaced}))
 
-        return Formula(derive, self.parameters.without(fixed), self.budget, self.integral and self.integral.subs(fixed))
+        integral = self.integral and self.integral.subs(fixed)
+        return Formula(derive, self.parameters.without(fixed), self.budget, integral)
+
+    def laplace(self, variable: str = "s") -> Formula:
+        """∫ exp(-st) f(t) dt, for a measure of a process in continuous time.
+
+        >>> from analytic import CTMC
+        >>> CTMC({"up -> down": "lam"}).probability("down").laplace()
+        lam/(s*(lam + s))
+        """
+        return self._transform("laplace", variable)
+
+    def z_transform(self, variable: str = "z") -> Formula:
+        """Σ f(t)/z^t, for a measure of a DTMC."""
+        return self._transform("z_transform", variable)
+
+    def _transform(self, name: str, variable: str) -> Formula:
+        if name not in self.transforms:
+            instead = "".join(f". This one has {other}" for other in self.transforms)
+            raise MeasureError(f"{name} takes one measure of a process that depends on t, such as reliability{instead}")
+        if variable in (*self.parameters.names, TIME.name):
+            raise ModelError(f"{variable} is a parameter, so {name} needs another variable as its second argument")
+        return self.transforms[name](variable).with_budget(self.budget)
 
     def numeric(self) -> Formula:
         """The same quantity with no formula, so that no symbolic work is done."""

@@ -40,6 +40,10 @@ def _factorial(x: fmpq) -> fmpq | None:
     return fmpq(fmpz.fac_ui(x.p)) if x.q == 1 and 0 <= x <= 1000 else None
 
 
+def _scheduled(step: fmpq, *entries: Any) -> Any:
+    return entries[int(step.floor()) % len(entries)]
+
+
 def _erfcx(x: arb) -> arb:
     return (x * x).exp() * x.erfc()
 
@@ -59,9 +63,15 @@ FUNCTIONS: Mapping[str, Function] = {
     "ceil": Function(1, arb.ceil, lambda x: fmpq(x.ceil()), r"\left\lceil #\right\rceil", "ceil", "ceiling"),
     "erf": Function(1, lambda x: x.erf(), _at(0, 0), _named(r"\operatorname{erf}"), "erf", positive=True),
     "erfc": Function(1, lambda x: x.erfc(), _at(0, 1), _named(r"\operatorname{erfc}"), "erfc", positive=True),
+    "erfi": Function(1, lambda x: x.erfi(), _at(0, 0), _named(r"\operatorname{erfi}"), "erfi", positive=True),
     "erfcx": Function(1, _erfcx, _at(0, 1), _named(r"\operatorname{erfcx}"), "erfcx", positive=True),
     "gamma": Function(1, lambda x: x.gamma(), lambda x: _factorial(x - 1), _named(r"\Gamma"), "gamma", positive=True),
     "factorial": Function(1, lambda x: (x + 1).gamma(), _factorial, r"\left(#\right)!", positive=True),
+    "hyp1f1": Function(3, lambda a, b, x: x.hypgeom_1f1(a, b), lambda a, b, x: _at(0, 1)(x), _named("{}_1F_1")),
+    "KroneckerDelta": Function(2, lambda i, j: arb(int(i == j)), lambda i, j: fmpq(int(i == j)), r"\delta_{#}"),
+    "schedule": Function(
+        None, lambda k, *xs: _scheduled(k.mid().fmpq(), *xs), _scheduled, _named(r"\operatorname{schedule}")
+    ),
     "uppergamma": Function(2, lambda a, x: x.gamma_upper(a), lambda a, x: None, _named(r"\Gamma"), positive=True),
     "lowergamma": Function(
         2, lambda a, x: x.gamma_lower(a), lambda a, x: x if x == 0 < a else None, _named(r"\gamma"), positive=True

@@ -141,8 +141,13 @@ class Integrator:
         order = tidy((power + 1) / shape)
         if not self.is_positive(order) or not self.is_positive(shape):
             return None
-        if has_minus(tidy(rate)) and as_integer(order) is None:
-            return None
+        if as_integer(order) is None and high != INFINITY and not self.is_positive(rate):
+            # The series of ₁F₁ is real for a rate of any sign, which the incomplete gamma function is not.
+            ends = [
+                self._at(x, power + 1) * call("hyp1f1", order, 1 + order, -rate * self._at(x, shape))
+                for x in (low, high)
+            ]
+            return (ends[1] - ends[0]) / (power + 1)
         start, end = (limit if limit == INFINITY else rate * self._at(limit, shape) for limit in (low, high))
         return self.power(rate, -order) * _gamma_between(order, start, end) / shape
 
@@ -151,16 +156,22 @@ class Integrator:
     ) -> Expression | None:
         """With x = t^shape it is I_n = ∫ x^n exp(-b x - c x²) dx.
 
-        I_0 is a difference of erfcx, and by parts 2c I_(n+1) = n I_(n-1) - b I_n - [x^n exp(-b x - c x²)].
+        I_0 is a difference of erfcx (of erfi for a negative c), and by parts 2c I_(n+1) = n I_(n-1) - b I_n - [x^n exp(-b x - c x²)].
         """
         order = as_integer(tidy((power + 1) / shape - 1))
-        if order is None or not 0 <= order <= _HIGHEST_ORDER or has_minus(tidy(c)):
+        if order is None or not 0 <= order <= _HIGHEST_ORDER:
             return None
-        root = self.power(c, HALF)
         ends = [(side, self._at(limit, shape)) for side, limit in ((1, low), (-1, high)) if limit != INFINITY]
         heights = [(side * exp(-b * x - c * x**2), x) for side, x in ends]
-        tails = (height * call("erfcx", tidy(root * x + b / (2 * root))) for height, x in heights)
         previous: Expression = ZERO
+        if self.is_positive(-c):
+            root = self.power(-c, HALF)
+            tails = (
+                -side * exp(tidy(b**2 / (4 * c))) * call("erfi", tidy(root * x - b / (2 * root))) for side, x in ends
+            )
+        else:
+            root = self.power(c, HALF)
+            tails = (height * call("erfcx", tidy(root * x + b / (2 * root))) for height, x in heights)
         current = sqrt(PI) * add(*tails) / (2 * root)
         for n in range(order):
             boundary = add(*(height * x**n for height, x in heights))

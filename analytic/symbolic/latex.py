@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from analytic.symbolic.expression import HALF, Binder, Call, Expression, Integral, Power
+from analytic.symbolic.expression import HALF, Binder, Call, Expression, Integral, Power, RootSum
 from analytic.symbolic.functions import FUNCTIONS
 from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Printed, Printer, spelled_out
 
@@ -62,8 +62,10 @@ class LatexPrinter(Printer):
         return written, POWER if node.children else ATOM
 
     def binder(self, node: Binder) -> Printed:
-        assert isinstance(node, Integral)
         body = self.bound(self.printed(node.body), PRODUCT)
+        if isinstance(node, RootSum):
+            return rf"\sum_{{{self(node.variable)}\colon {self(node.polynomial)} = 0}} {body}", PRODUCT
+        assert isinstance(node, Integral)
         return rf"\int_0^{{{self(node.upper)}}} {body}\,d{self(node.variable)}", PRODUCT
 
 

@@ -32,6 +32,8 @@ class Parameters:
     used: frozenset[str] = frozenset()
     conditions: tuple[Condition, ...] = ()
     originals: Mapping[str, Sympy] = field(default_factory=dict)
+    over_time: tuple[Condition, ...] = ()
+    """Conditions that have to hold at all times up to t. A process checks them as it goes."""
 
     @cached_property
     def signed(self) -> frozenset[str]:
@@ -74,6 +76,12 @@ class Parameters:
         conditions = (Condition(TIME, Must.NOT_BE_NEGATIVE, "the time t"), *conditions)
         return replace(self, used=self.used | TIME.names, conditions=(*conditions, *self.conditions))
 
+    def over_all_time(self) -> Parameters:
+        """With the conditions that hold t moved to `over_time`."""
+        timed = tuple(each for each in self.conditions if TIME.name in each.expression.names)
+        others = tuple(each for each in self.conditions if TIME.name not in each.expression.names)
+        return replace(self, conditions=others, over_time=self.over_time + timed)
+
     def without(self, fixed: Values) -> Parameters:
         """What is left once some parameters are replaced by expressions."""
         self.check(fixed)
@@ -84,6 +92,7 @@ class Parameters:
             self.used - fixed.keys(),
             tuple(replace(each, expression=substitute(each.expression, fixed)) for each in left),
             self.originals,
+            self.over_time,
         )
         return rest | of_expressions(value for name, value in fixed.items() if name in self.used)
 
@@ -98,6 +107,7 @@ class Parameters:
             self.used | other.used,
             tuple(dict.fromkeys(self.conditions + other.conditions)),
             {**other.originals, **self.originals},
+            tuple(dict.fromkeys(self.over_time + other.over_time)),
         )
 
 
@@ -183,6 +193,11 @@ class Scope:
             raise condition.failure(text(total))
         self.require(condition)
         return dict(shares)
+
+    def check_at(self, values: Values) -> None:
+        """Check the conditions so far at the defaults and some further values."""
+        for condition in self._conditions.values():
+            condition.check({**self._defaults, **values})
 
     def parameters(self) -> Parameters:
         """What was gathered, once it is valid at the default values."""

@@ -2,7 +2,7 @@
 
 import keyword
 from collections.abc import Iterable, Sequence
-from itertools import count
+from itertools import chain, count
 
 from flint import fmpq
 
@@ -17,6 +17,7 @@ from analytic.symbolic.expression import (
     Number,
     Power,
     Product,
+    RootSum,
     Sum,
     Symbol,
     as_factors,
@@ -98,7 +99,8 @@ class Printer:
         """The name to show. A bound variable takes the first one that no parameter has."""
         if not name.startswith("#"):
             return name
-        return next(each for primes in count() if (each := name[1:] + "_" * primes) not in self.names)
+        choices = chain([name[1:]], "uzw", (f"{name[1:]}{number}" for number in count(1)))
+        return next(each for each in choices if each not in self.names)
 
     def bound(self, printed: Printed, tightness: int) -> str:
         """The text, in parentheses unless it binds at least as tightly as asked."""
@@ -122,6 +124,8 @@ class Printer:
         return "**".join(self.bound(self.printed(part), ATOM) for part in node.children), POWER
 
     def call(self, node: Call) -> Printed:
+        if node.function == "hyp1f1":
+            return "hyper(({},), ({},), {})".format(*map(self, node.children)), ATOM
         arguments = f"({', '.join(map(self, node.children))})" if node.children else ""
         return self.function(node.function) + arguments, ATOM
 
@@ -129,6 +133,9 @@ class Printer:
         return FUNCTIONS[name].sympy or name
 
     def binder(self, node: Binder) -> Printed:
+        if isinstance(node, RootSum):
+            root = self(node.variable)
+            return f"RootSum({self(node.polynomial)}, Lambda({root}, {self(node.body)}), {root})", ATOM
         assert isinstance(node, Integral)
         return f"Integral({self(node.body)}, ({self(node.variable)}, 0, {self(node.upper)}))", ATOM
 

@@ -154,6 +154,15 @@ def pairwise(combine: Callable[[_T, _T], _T], items: Sequence[_T]) -> _T:
     return combine(pairwise(combine, items[:middle]), pairwise(combine, items[middle:]))
 
 
+def in_powers(polynomial: fmpz_mpoly, index: int) -> list[fmpz_mpoly]:
+    """The coefficients of the powers of one generator, from the constant up."""
+    generator, coefficients = polynomial.context().gen(index), []
+    while not polynomial.is_zero():
+        polynomial, remainder = divmod(polynomial, generator)
+        coefficients.append(remainder)
+    return coefficients
+
+
 def is_zero(expression: Expression) -> bool:
     """Whether the expression is identically zero as a rational function of its symbols and atoms."""
     if isinstance(expression, Number | Symbol):

@@ -16,6 +16,7 @@ from analytic.symbolic.expression import (
     Number,
     Power,
     Product,
+    RootSum,
     Sum,
     Symbol,
     add,
@@ -84,11 +85,19 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
                 return sympy.Pow(*parts)
             case Call(function="erfcx"):
                 return sympy.exp(parts[0] ** 2) * sympy.erfc(parts[0])
+            case Call(function="hyp1f1"):
+                return sympy.hyper(parts[:1], parts[1:2], parts[2])
+            case Call(function="schedule"):
+                step, *entries = parts
+                return sympy.Piecewise(*((each, sympy.Eq(step % len(entries), k)) for k, each in enumerate(entries)))
             case Call(function=name):
                 function = getattr(sympy, FUNCTIONS[name].sympy or name)
                 return function(*parts) if parts else function
             case Integral():
                 return sympy.Integral(parts[0], (convert(node.variable), 0, parts[1]))
+            case RootSum():
+                root = convert(node.variable)
+                return sympy.RootSum(convert(node.polynomial), sympy.Lambda(root, parts[0]), root)
         raise NoFormulaError("a computed number has no sympy expression")
 
     return convert(expression)

@@ -27,12 +27,12 @@ from analytic.symbolic.expression import (
     walk,
 )
 from analytic.symbolic.printing import Printer, length
-from analytic.symbolic.rational import Field, RationalFunction
+from analytic.symbolic.rational import Field, RationalFunction, in_powers
 
 Factors = list[tuple[fmpz_mpoly, int]]
 
 _MOST_TERMS_FACTORED = 3000
-_HIGHEST_DEGREE_FACTORED = 64
+HIGHEST_DEGREE_FACTORED = 64
 _MOST_TERMS_GROUPED = 150
 # An expansion is the easiest shape to read, so grouping has to win clearly.
 _SHORTEST_GROUPED = 50
@@ -48,6 +48,8 @@ class Writer:
         self._sums: dict[tuple[str, bool], Expression] = {}
         self._powers: dict[tuple[int, int], Expression] = {}
         self._printer = Printer()
+        bound = (k for k, each in enumerate(field.generators) if isinstance(each, Symbol) and each.name.startswith("#"))
+        self._root = next(bound, None)
         self._only_symbols = all(isinstance(generator, Symbol) for generator in field.generators)
 
     def write(self, function: RationalFunction, one_fraction: bool = False) -> Expression:
@@ -92,8 +94,17 @@ class Writer:
         )
 
     def _sum(self, polynomial: fmpz_mpoly, nested: bool) -> Expression:
-        """One factor, expanded or grouped."""
+        """One factor: in powers of a bound variable if it holds one, and otherwise expanded or grouped."""
         key = str(polynomial), nested
+        if (
+            key not in self._sums
+            and self._root is not None
+            and len(polynomial) > 1
+            and polynomial.degrees()[self._root]
+        ):
+            root, parts = self._field.generators[self._root], in_powers(polynomial, self._root)
+            terms = [self.write(self._field.polynomial(part)) * root**degree for degree, part in enumerate(parts)]
+            self._sums[key] = _positive_first(as_terms(add(*reversed(terms))))
         if key not in self._sums:
             best = self._expanded(polynomial)
             several_symbols = sum(degree > 0 for degree in polynomial.degrees()) > 2
@@ -185,10 +196,15 @@ def factored(polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
         rest = common
     if rest.is_one():
         return number, factors
-    if len(rest) > _MOST_TERMS_FACTORED or max(degrees) > _HIGHEST_DEGREE_FACTORED:
+    if not can_factor(rest):
         return number, [*factors, (rest, 1)]
     sign, irreducible = rest.factor()
     return number * sign, factors + [(factor, int(times)) for factor, times in irreducible]
+
+
+def can_factor(polynomial: fmpz_mpoly) -> bool:
+    """Whether a polynomial is small enough for `factored` to be sure of finding all its factors."""
+    return len(polynomial) <= _MOST_TERMS_FACTORED and max(polynomial.degrees()) <= HIGHEST_DEGREE_FACTORED
 
 
 def _common_monomial(polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from analytic.errors import InputTypeError
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.evaluation import ball
+from analytic.symbolic.evaluation import ball, looks_positive
 from analytic.symbolic.expression import TIME, Call, Expression, Number, Power, Product, Sum, Symbol, as_integer
 from analytic.symbolic.functions import FUNCTIONS
 from analytic.symbolic.parameters import Assignments, Parameters, name_of
@@ -38,8 +38,12 @@ def over_arrays(
         raise InputTypeError(f"parameters must be arrays of numbers whose shapes broadcast: {error}") from None
     point = {name: np.asarray(float(ball(value))) for name, value in parameters.defaults.items()} | arrays
     values = np.full(shape, np.nan)
-    if expression is not None and expression.names <= point.keys():
+    # A condition over all times can be checked at t alone only if it holds by its shape.
+    plain = all(each.must is Must.NOT_BE_NEGATIVE and looks_positive(each.expression) for each in parameters.over_time)
+    if expression is not None and plain and expression.names <= point.keys():
         conditions = [each for each in parameters.conditions if each.expression.names <= point.keys()]
+        shaped = (name for each in parameters.over_time for name in each.expression.names & point.keys() - TIME.names)
+        conditions += [Condition(Symbol(name), Must.BE_POSITIVE, name) for name in shaped]
         values[...] = _trusted_values(expression, conditions, point)
     for index in map(tuple, np.argwhere(np.isnan(values))):
         values[index] = exact({name: np.broadcast_to(array, shape)[index] for name, array in arrays.items()})

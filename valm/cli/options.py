@@ -4,8 +4,10 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from analytic import CTMC
 from analytic.errors import ModelError, unknown
 from analytic.model import Model
+from analytic.numeric.fixed_step import METHODS
 from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.formula import Formula
 from valm.files.model_file import ModelFile
@@ -20,6 +22,8 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--keep", type=_names, metavar="A,B", help="keep only these as symbols, and put the others' values in")
     add("--numeric", action="store_true", help="find values only, and no formulas")
     add("--digits", type=_digits, default=12, metavar="N", help="significant digits (default: 12)")
+    add("--method", choices=list(METHODS), help="solve a CTMC in time by this method, to reproduce a published table")
+    add("--step", metavar="H", help="the fixed step of --method")
     add("--initial", metavar="STATE", help="start in this state")
     add("--up", type=_names, metavar="X,Y", help="the working states")
     add(
@@ -36,6 +40,12 @@ def opened(options: argparse.Namespace) -> Iterator[Model]:
     """The model that the options describe. Errors about it get their file and line."""
     file = ModelFile(options.model)
     model = file.model(initial=options.initial, up=options.up)
+    if (options.method is None) != (options.step is None):
+        raise ModelError("--method and --step go together, as in --method rk4 --step 1")
+    if options.method:
+        if not isinstance(model, CTMC):
+            raise ModelError(f"--method integrates the equations of a ctmc, and this model is a {model.kind}")
+        model = model.with_method(options.method, options.step)
     with file.locating():
         yield model.with_values(dict(map(_assignment, options.set)))
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from analytic.errors import listing
+from analytic.processes.process import Process
 from valm.cli.options import add_model_options, formula_of, opened
 from valm.files.text import write_text
 from valm.reports.answers import Solution, answer
@@ -36,7 +37,9 @@ def run(options: argparse.Namespace) -> int:
     """Solve and write. The status is 1 if a value could not be computed."""
     with opened(options) as model:
         formulas = [(text, formula_of(model, text, options)) for text in options.measures or model.usual_measures()]
-        solution = Solution(model, [answer(text, formula, options.digits) for text, formula in formulas])
+        answers = [answer(text, formula, options.digits) for text, formula in formulas]
+        classes = model.classification() if isinstance(model, Process) and not options.measures else None
+        solution = Solution(model, answers, classes)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
     written = _written(solution, options)
     if options.output:

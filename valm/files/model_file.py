@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from analytic import CTMC, DTMC, SemiMarkov
+from analytic import CTMC, DTMC, Automaton, SemiMarkov
 from analytic.errors import ModelError, Place, ValmError, unknown
 from analytic.model import Model
 from analytic.state_space import States
@@ -66,18 +66,19 @@ def _component(value: Any, place: Place) -> Any:
 
 
 _COMMON: dict[str, _Shape] = {"title": _text, "parameters": _parameters, "up": _list}
-_CHAIN = _COMMON | {
-    "states": _list,
+_PROCESS = _COMMON | {
     "initial": _text_or_mapping,
     "sets": _mapping(_list),
     "rewards": _mapping(_mapping(_text)),
-    "transitions": _mapping(_text),
 }
+_CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
+_AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
 _SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
 _KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
     "ctmc": (CTMC, _CHAIN, ("transitions",)),
     "dtmc": (DTMC, _CHAIN, ("transitions",)),
     "semi-markov": (SemiMarkov, _CHAIN | {"transitions": _mapping(_text_or_mapping)}, ("transitions",)),
+    "automaton": (Automaton, _AUTOMATON, ("table", "error")),
     "system": (System, _SYSTEM, ("components", "structure")),
 }
 
@@ -107,7 +108,7 @@ class ModelFile:
 
 
 def load(path: str | PathLike[str], *, initial: States = None, up: States = None) -> Any:
-    """The model in a file: a `CTMC`, a `DTMC`, a `SemiMarkov` or a `System`. `initial` and `up` replace the file's.
+    """The model in a file: a process or a `System`. `initial` and `up` replace the file's.
 
     >>> load("examples/radio_station.yaml").measure("steady(searching)").decimal(6)
     '0.494389'

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analytic import Classification
 from analytic.errors import AccuracyError, MissingValueError
 from analytic.model import Model
 from analytic.symbolic.conditions import brief
@@ -34,6 +35,7 @@ class Solution:
 
     model: Model
     answers: Sequence[Answer]
+    classification: Classification | None = None
 
     def heading(self) -> list[str]:
         """The lines that say what was solved, and at which values."""
@@ -47,8 +49,9 @@ class Solution:
         return [line for line in lines if line]
 
     def names(self) -> frozenset[str]:
-        """The names that an abbreviation must not take."""
-        return frozenset([*self.model.parameters.names, "t"])
+        """The names in use, which an abbreviation or a bound variable must not take."""
+        shown = (each.names for answer in self.answers for each in answer.expressions)
+        return frozenset(self.model.parameters.names).union(*shown)
 
 
 def answer(measure: str, formula: Formula, digits: int) -> Answer:

@@ -3,13 +3,28 @@
 import json
 from typing import Any
 
+from analytic import Classification
 from analytic.symbolic.printing import sympy_text
 from valm.reports.answers import Answer, Solution
 
 
 def as_json(solution: Solution) -> str:
     """One object, with a result for each measure."""
-    return json.dumps({"results": list(map(_result, solution.answers))}, indent=2) + "\n"
+    whole: dict[str, Any] = {"results": list(map(_result, solution.answers))}
+    if solution.classification:
+        whole["classification"] = _classification(solution.classification)
+    return json.dumps(whole, indent=2) + "\n"
+
+
+def _classification(found: Classification) -> dict[str, Any]:
+    classes = [
+        {"states": list(map(str, each.states)), "closed": each.closed, "period": each.period and str(each.period)}
+        for each in found.classes
+    ]
+    groups = {
+        name: list(map(str, getattr(found, name))) for name in ("transient", "recurrent", "absorbing", "unreachable")
+    }
+    return {"classes": classes, **groups, "period": str(found.period)}
 
 
 def _result(answer: Answer) -> dict[str, Any]:

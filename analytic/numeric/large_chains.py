@@ -1,0 +1,133 @@
+"""The distribution of a large homogeneous chain at a time, in hardware floats. Nothing is ever subtracted.
+
+While rate × time is moderate, uniformization steps a vector through the sparse matrix, with a proven error bound.
+Beyond that the dense matrix is squared, and its rows are scaled back to a sum of 1 each time, which keeps rounding from
+compounding. That error is estimated from two runs that round differently.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from flint import arb
+from numpy.typing import NDArray
+
+from analytic.errors import AccuracyError
+from analytic.numeric.propagation import NumericChain
+
+_Array = NDArray[Any]
+_LONG = np.longdouble
+_MOST_DENSE_STATES = 3000
+_MOST_SPARSE_SECONDS = 120
+_TAYLOR_ORDER = 16
+_UNDERFLOW = 1e-280
+
+
+def propagate_large(chain: NumericChain, time: arb) -> list[arb]:
+    """π·exp(Qt) or π·P^t, or their integrals, to about 12 digits."""
+    size = len(chain.staying)
+    # With the rate well above the largest, the chance of staying is no small difference.
+    rate = arb(1) if chain.discrete else arb(1.25 * max(float(-each) for each in chain.staying) or 1)
+    entries = {(i, j): weight / rate for i, row in chain.weights.items() for j, weight in row.items()}
+    entries |= {(i, i): stay if chain.discrete else 1 + stay / rate for i, stay in enumerate(chain.staying)}
+    entries[size, size] = arb(1)
+    values = np.array(list(map(_long, entries.values())))
+    matrix = scipy.sparse.csr_array((values, tuple(zip(*entries, strict=True))), shape=(size + 1, size + 1))
+    start = np.array([_long(chain.start.get(state, arb(0))) for state in range(size + 1)])
+    steps = rate * time
+    sparse_seconds = (float(steps) + size) * (2e-5 + 5e-9 * (matrix.nnz + 2 * size))
+    dense_seconds = 1e-10 * size**3 * (math.log2(float(steps) + size) + _TAYLOR_ORDER)
+    if sparse_seconds < (max(dense_seconds, 2) if size <= _MOST_DENSE_STATES else _MOST_SPARSE_SECONDS):
+        found = _stepped(matrix, start, steps, chain)
+    elif size <= _MOST_DENSE_STATES:
+        found = _squared_twice(matrix.astype(float).toarray(), start.astype(float), steps, chain)
+    else:
+        raise AccuracyError(f"the chain is too large ({size} states) for so long a time ({float(steps):.3g} jumps)")
+    return [each / rate if chain.accumulated else each for each in found[:size]]
+
+
+def _stepped(matrix: Any, start: _Array, steps: arb, chain: NumericChain) -> list[arb]:
+    """Σ_k Poisson(k; steps)·π P^k, or the one term of a DTMC."""
+    backwards, kind = matrix.T.tocsr(), np.finfo(_LONG)
+    floor = _LONG(kind.tiny) / kind.eps**2
+    current, passed, total = start, np.zeros_like(start), np.zeros_like(start)
+    chance, count, tail = (-steps).exp(), 0, arb(0)
+    while True:
+        if chain.discrete:
+            if steps == count:
+                total = passed if chain.accumulated else current
+                break
+        else:
+            total += _long(chance) * (passed if chain.accumulated else current)
+            if count > steps + 1 and count % 16 == 0:
+                tail = chance * (count + 1) / (1 - steps / count)
+                if _long(tail) <= max(kind.eps * total[:-1].min(), floor):
+                    break
+            chance *= steps / (count + 1)
+        passed, current, count = passed + current, backwards @ current, count + 1
+    relative = (count + 2) * (int(np.diff(backwards.indptr)[:-1].max()) + 4) * float(kind.eps)
+    return [_ball(each) * arb(1, relative) + arb(0, (tail + _ball(floor)).upper()) for each in total]
+
+
+def _squared_twice(matrix: _Array, start: _Array, steps: arb, chain: NumericChain) -> list[arb]:
+    first = _squared(matrix, start, steps, chain, 1)
+    second = _squared(matrix, start, steps, chain, 3)
+    # An entry exp(-x) is x times as sensitive to rounding as the rates are.
+    floor = 2e-15 * (math.log2(float(steps) + 2) + np.abs(np.log(first + _UNDERFLOW)))
+    errors = 4 * np.abs(first - second) + floor * first + _UNDERFLOW
+    return [arb(float(value), float(error)) for value, error in zip(first, errors, strict=True)]
+
+
+def _squared(matrix: _Array, start: _Array, steps: arb, chain: NumericChain, parts: int) -> _Array:
+    """The span is cut into `parts` times a power of 2, or for a DTMC into blocks of `parts` steps."""
+    current, passed = start, np.zeros_like(start)
+    if chain.discrete:
+        count, left = divmod(int(steps.fmpz()), parts)
+        for _ in range(left):
+            current, passed = current @ matrix, passed + current
+        power = np.linalg.matrix_power(matrix, parts)
+        within = sum(np.linalg.matrix_power(matrix, k) for k in range(parts))
+    else:
+        count = parts << math.ceil(math.log2(4 * (float(steps) + len(start))))
+        power, within = _short_step(matrix, float(steps / count))
+    origin = current
+    # `spent` is Σ origin·power^k over the steps taken, which all commute with the rest.
+    spent, block = np.zeros_like(start), origin
+    while count:
+        if count % 2:
+            current, spent = current @ power, block + spent @ power
+        count //= 2
+        if count:
+            block = block + block @ power
+            power = power @ power
+            power /= power.sum(axis=1, keepdims=True)
+            power[power < 1e-300] = 0
+    result: _Array = passed + spent @ within if chain.accumulated else current
+    return result
+
+
+def _short_step(matrix: _Array, span: float) -> tuple[_Array, _Array]:
+    """exp((P - I)·span) and its integral, for a span below 1/4."""
+    chances = [math.exp(-span) * span**k / math.factorial(k) for k in range(2 * _TAYLOR_ORDER)]
+    sparse, term = scipy.sparse.csr_array(matrix), np.eye(len(matrix))
+    step, integral = np.zeros_like(matrix), np.zeros_like(matrix)
+    for k in range(_TAYLOR_ORDER):
+        step += chances[k] * term
+        integral += math.fsum(chances[k + 1 :]) * term
+        term = sparse @ term
+    return step, integral
+
+
+def _long(value: arb) -> Any:
+    """The midpoint in the widest hardware float."""
+    mantissa, exponent = map(int, value.mid().man_exp())
+    dropped = max(mantissa.bit_length() - 64, 0)
+    if exponent + dropped < np.finfo(_LONG).minexp:
+        return _LONG(0)
+    return np.ldexp(_LONG(np.uint64(mantissa >> dropped)), exponent + dropped)
+
+
+def _ball(value: Any) -> arb:
+    top, bottom = value.as_integer_ratio()
+    return arb(top) / arb(bottom)

@@ -1,0 +1,94 @@
+"""Markov chains in continuous time."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Self
+
+from analytic.errors import ModelError, NoFormulaError, unknown
+from analytic.numeric.fixed_step import METHODS
+from analytic.processes.distributions import LAWS
+from analytic.processes.edges import Edge
+from analytic.processes.kernel import Kernel
+from analytic.processes.markov_chain import MarkovChain
+from analytic.processes.transients.question import Question, Transient
+from analytic.processes.transients.stepping import FixedStep, error_note
+from analytic.processes.transients.varying import check_rates, integrated, mean_time, varying_form
+from analytic.symbolic.conditions import Must, brief
+from analytic.symbolic.evaluation import sign
+from analytic.symbolic.expression import ONE, Expression
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parameters import Scope
+from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.request import Request
+
+
+class CTMC(MarkovChain):
+    """A Markov chain in continuous time. Its transitions are labelled by rates, which may depend on t.
+
+    >>> chain = CTMC({"three -> two": "3*lam", "two -> three": "mu", "two -> failed": "2*lam"}, up=["three", "two"])
+    >>> chain.mttf()
+    (5*lam + mu)/(6*lam**2)
+    >>> chain.reliability().subs(mu=0)
+    3*exp(-2*lam*t) - 2*exp(-3*lam*t)
+    """
+
+    kind = "ctmc"
+    _discrete = False
+    _method: FixedStep | None = None
+
+    def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
+        self._labels = {}
+        for edge, rate in labels.items():
+            name, place = self._describe(edge)
+            if isinstance(rate, str) and "=" in rate and rate.partition("(")[0].strip() in LAWS:
+                raise ModelError(
+                    f"{name} has a law, and a ctmc takes rates. Give the rate, or use kind: semi-markov", place
+                )
+            self._labels[edge] = scope.read(rate, f"the rate of {name}", place, Must.NOT_BE_NEGATIVE, timed=True)
+
+    def with_method(self, method: str, step: Quantity) -> Self:
+        """The same chain, with its measures at a time found by "rk4" or "adams" with a fixed step.
+
+        It is for reproducing a published table. A value's notes give the true value and the method's error.
+        """
+        if method not in METHODS:
+            raise unknown("method", method, METHODS)
+        size = as_expression(step)
+        if size.names or sign(size) <= 0:
+            raise ModelError(f"the step must be a positive number, but is {brief(size)}")
+        chain = self.with_values()
+        chain._method = FixedStep(method, size)
+        return chain
+
+    def _in_time(self, question: Question, request: Request) -> Expression:
+        if request.numeric:
+            check_rates(self.parameters.over_time, request)
+        if self._method is None:
+            return super()._in_time(question, request)
+        if not request.numeric:
+            raise NoFormulaError(f"the value is that of {self._method}")
+        found = self._method.solve(self._transient(question, request), request.time)
+        request.notes.append(error_note(found, super()._in_time(question, request)))
+        return found
+
+    def _varying(self, transient: Transient, request: Request) -> Expression:
+        try:
+            return self._closed(transient, request)
+        except NoFormulaError:
+            if not request.numeric:
+                raise
+        return integrated(transient, request.time)
+
+    def _passage(self, targets: frozenset[int]) -> Formula:
+        """Where the rates depend on t, the mean time is the integral of the chance of not having arrived."""
+
+        def solve(kernel: Kernel, request: Request) -> Expression:
+            if kernel.varies_before(targets) and not kernel.may_miss(targets):
+                waiting = Question({state: ONE for state in kernel.weights if state not in targets}, targets)
+                transient = self._transient(waiting, request)
+                with suppress(NoFormulaError):
+                    if found := mean_time(transient, varying_form(transient, request, {}, self._memo), request.signed):
+                        return found
+            return kernel.time_to(targets)
+
+        return self._time_free(solve)

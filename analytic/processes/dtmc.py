@@ -1,0 +1,98 @@
+"""Markov chains in discrete time."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self, Unpack
+
+from analytic.errors import ModelError, within
+from analytic.processes.edges import Edge, by_source
+from analytic.processes.graph import period
+from analytic.processes.kernel import Kernel
+from analytic.processes.markov_chain import MarkovChain
+from analytic.processes.process import Options
+from analytic.processes.transients.question import Question, Transient
+from analytic.processes.transients.stepping import check_step_count, stepped
+from analytic.state_space import State
+from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.expression import TIME, ZERO, Call, Expression, Number, as_integer
+from analytic.symbolic.parameters import Parameters, Scope
+from analytic.symbolic.parser import Quantity
+from analytic.symbolic.request import Request
+
+
+class DTMC(MarkovChain):
+    """A Markov chain in discrete time. Its transitions are labelled by probabilities.
+
+    Each row sums to 1, and "rest" stands for what the row's other entries leave. A probability that depends on t
+    applies to the step from t to t + 1.
+
+    >>> DTMC({"a -> b": "p", "a -> a": "rest", "b -> a": 1}).steady("b")
+    p/(1 + p)
+    """
+
+    kind = "dtmc"
+    _discrete = True
+    _last_step: int | None = None
+
+    def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
+        self._labels = {}
+        for row in by_source(labels).values():
+            self._labels |= self._read_probabilities(row, scope, timed=True)
+        if any(TIME.name in label.names for label in self._labels.values()):
+            scope.check_at({TIME.name: ZERO})
+
+    @classmethod
+    def from_matrices(
+        cls,
+        matrices: Iterable[Any],
+        states: Iterable[State] | None = None,
+        *,
+        cycle: bool = False,
+        **options: Unpack[Options],
+    ) -> Self:
+        """A chain with a matrix of its own for each step. It ends with the last, unless they `cycle`.
+
+        >>> DTMC.from_matrices([[["1 - p", "p"], [0, 1]], [["1 - q", "q"], [0, 1]]]).probability(1).subs(t=2)
+        (1 - p)*(1 - q)
+        """
+        names, steps = None if states is None else list(states), []
+        for number, matrix in enumerate(matrices):
+            with within((), f"the matrix of step {number}"):
+                steps.append(DTMC.from_matrix(matrix, names, parameters=options.get("parameters")))
+            names = list(steps[0].states)
+        if not names or not steps:
+            raise ModelError("the sequence of matrices is empty")
+        labels: dict[tuple[State, State], Quantity] = {(name, name): "rest" for name in names}
+        for i, j in sorted({edge for step in steps for edge in step._labels if edge[0] != edge[1]}):
+            entries = [step._labels.get((i, j), ZERO) for step in steps]
+            labels[names[i], names[j]] = Call("schedule", (TIME, *entries)) if len(set(entries)) > 1 else entries[0]
+        chain = cls(labels, states=names, **options)
+        chain._last_step = None if cycle else len(steps)
+        return chain
+
+    def _in_time(self, question: Question, request: Request) -> Expression:
+        if self.parameters.over_time and (count := as_integer(request.time)):
+            self._memo.get(("checked", request.key(request.fixed)), lambda: self._check_steps(count, request))
+        return super()._in_time(question, request)
+
+    def _check_steps(self, count: int, request: Request) -> bool:
+        """Raise if a probability is invalid at a step before t."""
+        check_step_count(count, len(self.parameters.over_time))
+        for step in range(count):
+            for condition in self.parameters.over_time:
+                condition.check({**request.fixed, TIME.name: Number(step)})
+        return True
+
+    def _varying(self, transient: Transient, request: Request) -> Expression:
+        return self._closed(transient, request) if request.time.names else stepped(transient, request)
+
+    def _period(self, kernel: Kernel, states: Sequence[int]) -> int | None:
+        return period(kernel.weights, states) if kernel.weights[states[0]] else 1
+
+    def _with_time(self) -> Parameters:
+        conditions = [Condition(TIME, Must.BE_WHOLE, "the step number t")]
+        if self._last_step is not None:
+            remedy = f"There are matrices for {self._last_step} steps; with cycle=True they repeat"
+            conditions.append(
+                Condition(self._last_step - TIME, Must.NOT_BE_NEGATIVE, "the number of steps left", (), remedy)
+            )
+        return self.parameters.with_time(*conditions)

@@ -1,0 +1,155 @@
+"""What Markov chains in continuous and in discrete time share."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Self, Unpack
+
+from analytic.processes.edges import Edge
+from analytic.processes.exploration import Rule, explored
+from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.matrices import read_matrix
+from analytic.processes.process import Options, Process
+from analytic.processes.transients.question import Question, Transient
+from analytic.processes.transients.resolvent import transformed
+from analytic.processes.transients.values import value_at
+from analytic.processes.transients.varying import varying_form
+from analytic.state_space import State
+from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.expression import ONE, TIME, ZERO, Expression, Symbol, add, substitute
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parameters import of_expressions
+from analytic.symbolic.parser import Quantity
+from analytic.symbolic.printing import text
+from analytic.symbolic.request import Request
+from analytic.symbolic.sympy_bridge import Sympy, to_sympy
+from analytic.symbolic.tidy import tidy
+
+
+class MarkovChain(Process):
+    """A process whose transitions are labelled by rates or by probabilities."""
+
+    _labels: dict[Edge, Expression]
+    _discrete: ClassVar[bool]
+
+    def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
+        fixed = request.constants
+        rows: list[dict[int, Expression]] = [{} for _ in self.states]
+        values = {label: substitute(label, fixed) for label in set(self._labels.values())}
+        for (source, target), label in self._labels.items():
+            rows[source][target] = values[label]
+        return [sparse(row.items()) for row in rows], [ONE] * len(rows)
+
+    def _jump_row(self, kernel: Kernel, state: int) -> Row:
+        return {target: weight for target, weight in kernel.weights[state].items() if target != state}
+
+    def _transient(self, question: Question, request: Request) -> Transient:
+        kernel = self._kernel(request)
+        return Transient.of(kernel.weights, kernel.initial, question, self._discrete)
+
+    def _in_time(self, question: Question, request: Request) -> Expression:
+        transient = self._transient(question, request)
+        if request.time == ZERO or not transient.weights:
+            at_start = (share * transient.readout.get(state, ZERO) for state, share in transient.initial.items())
+            return ZERO if transient.accumulated else tidy(add(*at_start))
+        if transient.varies:
+            return self._varying(transient, request)
+        return value_at(transient, request, self._memo) if request.numeric else self._closed(transient, request)
+
+    @abstractmethod
+    def _varying(self, transient: Transient, request: Request) -> Expression:
+        """The answer where the weights depend on t."""
+
+    def _closed(self, transient: Transient, request: Request) -> Expression:
+        general = varying_form(transient, request, self.parameters.defaults, self._memo)
+        return substitute(general, {TIME.name: request.time})
+
+    def _transforms(self, question: Callable[[Request], Question]) -> dict[str, Callable[[str], Formula]]:
+        def transform(name: str) -> Formula:
+            leak = Symbol(name) - int(self._discrete)
+
+            def derive(request: Request) -> Expression:
+                return transformed(
+                    self._transient(question(request), request), substitute(leak, request.fixed), request
+                )
+
+            converges = Condition(leak, Must.NOT_BE_NEGATIVE, text(leak), (), "A transform is given where it converges")
+            return Formula(derive, self.parameters | replace(of_expressions([leak]), conditions=(converges,)))
+
+        return {"z_transform" if self._discrete else "laplace": transform}
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, states: Iterable[State] | None = None, **options: Unpack[Options]) -> Self:
+        """A chain from a square matrix whose rows are the sources: a list, or a numpy, scipy.sparse or sympy matrix.
+
+        The states are 1…n unless they are named. A CTMC's diagonal is minus the rest of its row, or 0.
+
+        >>> from analytic import CTMC
+        >>> CTMC.from_matrix([["-a", "a"], ["b", "-b"]]).steady(1)
+        b/(a + b)
+        """
+        names, transitions = read_matrix(matrix, states, cls._discrete)
+        return cls(transitions, states=names, **options)
+
+    @classmethod
+    def explore(
+        cls, start: State | Mapping[Any, Quantity], rule: Rule, /, *, limit: int = 1_000_000, **options: Unpack[Options]
+    ) -> Self:
+        """The chain of all that is reached from a start. `rule(state)` gives its targets and their labels.
+
+        >>> from analytic import CTMC
+        >>> def repair(down):
+        ...     if down < 2:
+        ...         yield down + 1, f"{2 - down}*lam"
+        ...     if down > 0:
+        ...         yield down - 1, "mu"
+        >>> CTMC.explore(0, repair, up=lambda down: down < 2).mttf()
+        (3*lam + mu)/(2*lam**2)
+        """
+        states, transitions = explored(start if isinstance(start, Mapping) else [start], rule, limit)
+        options.setdefault("initial", start)
+        return cls(transitions, states=states, **options)
+
+    def balance_equations(self) -> list[Sympy]:
+        """The equations of the long run as sympy objects: flow out equals flow in for each state, then Σ p = 1."""
+        import sympy
+
+        self._kernel(Request()).require_constant(range(len(self.states)), "there are no balance equations")
+        unknowns = [sympy.Symbol(f"p_{state}") for state in self.states]
+        flows = zip(*self._flows(unknowns), strict=True)
+        balances = [sympy.Eq(leaving, entering, evaluate=False) for leaving, entering in flows]
+        return [*balances, sympy.Eq(sympy.Add(*unknowns), 1)]
+
+    def _flows(self, probabilities: Sequence[Sympy]) -> tuple[list[Sympy], list[Sympy]]:
+        """The probability flow out of each state, and into it."""
+        import sympy
+
+        leaving: list[list[Sympy]] = [[] for _ in self.states]
+        entering: list[list[Sympy]] = [[] for _ in self.states]
+        for (source, target), label in self._labels.items():
+            if source != target:
+                weight = to_sympy(label, self.parameters.symbol)
+                leaving[source].append(weight)
+                entering[target].append(weight * probabilities[source])
+        return (
+            [sympy.Add(*weights) * p for weights, p in zip(leaving, probabilities, strict=True)],
+            [sympy.Add(*terms) for terms in entering],
+        )
+
+    def equations(self) -> list[Sympy]:
+        """The Kolmogorov equations as sympy objects, one for each state's probability p_state(t).
+
+        >>> from analytic import CTMC, DTMC
+        >>> CTMC({("up", "down"): "lam", ("down", "up"): "mu"}).equations()[0]
+        Eq(Derivative(p_up(t), t), -lam*p_up(t) + mu*p_down(t))
+        >>> DTMC({("a", "b"): "q", ("a", "a"): "rest"}).equations()[0]
+        Eq(p_a(t + 1), (1 - q)*p_a(t))
+        """
+        import sympy
+
+        time = self.parameters.symbol(TIME.name)
+        unknowns = [sympy.Function(f"p_{state}")(time) for state in self.states]
+        flows = zip(unknowns, *self._flows(unknowns), strict=True)
+        if self._discrete:
+            return [sympy.Eq(p.subs(time, time + 1), (1 - out / p) * p + into) for p, out, into in flows]
+        return [sympy.Eq(p.diff(time), into - out) for p, out, into in flows]

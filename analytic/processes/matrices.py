@@ -1,0 +1,93 @@
+"""Transition matrices and generators, as lists, numpy arrays, scipy.sparse matrices or sympy matrices."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from analytic.errors import InputTypeError, ModelError, within
+from analytic.state_space import State
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.expression import ZERO, Number, add
+from analytic.symbolic.parser import Quantity, as_expression, float_noise
+from analytic.symbolic.rational import is_zero
+from analytic.symbolic.tidy import tidy
+
+Transitions = dict[tuple[State, State], Quantity]
+
+
+def read_matrix(matrix: Any, states: Iterable[State] | None, discrete: bool) -> tuple[list[State], Transitions]:
+    """The states, by default 1…n, and the transitions of a square matrix whose rows are the sources."""
+    rows = _rows(matrix)
+    names = list(range(1, len(rows) + 1) if states is None else states)
+    if len(names) != len(rows):
+        raise ModelError(f"the matrix has {len(rows)} rows, but {len(names)} states are given")
+    for i, row in enumerate(rows):
+        if discrete and not row:
+            raise ModelError(
+                f"the row of {names[i]} sums to 0, but must sum to 1. An absorbing state has 1 on the diagonal"
+            )
+        if not discrete and i in row and not _sums_to(row.values(), 0):
+            total = brief(tidy(add(*map(as_expression, row.values()))))
+            message = f"the row of {names[i]} sums to {total}, but a generator's rows sum to 0"
+            raise ModelError(message + _transposed(rows, 0, ". Correct its diagonal, or set the whole diagonal to 0"))
+    if discrete and not all(_sums_to(row.values(), 1) for row in rows) and (hint := _transposed(rows, 1, "")):
+        raise ModelError(f"the rows of the matrix do not sum to 1{hint}")
+    return names, {
+        (names[i], names[j]): entry for i, row in enumerate(rows) for j, entry in row.items() if discrete or i != j
+    }
+
+
+def _rows(matrix: Any) -> list[dict[int, Quantity]]:
+    """The entries that are not 0, by row and column."""
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocoo(copy=True)
+        entries.sum_duplicates()
+        lengths = [matrix.shape[1]] * matrix.shape[0]
+        cells = list(zip(entries.row.tolist(), entries.col.tolist(), entries.data, strict=True))
+    else:
+        # A numpy array is walked as it is, so that a float32 keeps the decimal that it prints as.
+        table = (
+            matrix.tolist()
+            if hasattr(matrix, "is_Matrix")
+            else matrix.__array__()
+            if hasattr(matrix, "__array__")
+            else matrix
+        )
+        if not _is_row(table) or not all(map(_is_row, table)):
+            raise InputTypeError("expected a matrix: a list of rows, or a numpy, scipy.sparse or sympy matrix")
+        lengths = [len(row) for row in table]
+        cells = [(i, j, entry) for i, row in enumerate(table) for j, entry in enumerate(row)]
+    for i, length in enumerate(lengths):
+        if length != len(lengths):
+            raise ModelError(
+                f"the matrix must be square, but it has {len(lengths)} rows and row {i + 1} has {length} entries"
+            )
+    rows: list[dict[int, Quantity]] = [{} for _ in lengths]
+    for i, j, entry in cells:
+        with within((), f"row {i + 1}, column {j + 1} of the matrix"):
+            if entry != 0 and as_expression(entry) != ZERO:
+                rows[i][j] = entry
+    return rows
+
+
+def _is_row(given: Any) -> bool:
+    return (isinstance(given, Sequence) and not isinstance(given, str)) or getattr(given, "ndim", 0) > 0
+
+
+def _sums_to(entries: Iterable[Quantity], target: int) -> bool:
+    given = list(entries)
+    terms = list(map(as_expression, given))
+    gap = add(*terms) - target
+    scale = max((abs(term.value) for term in terms if isinstance(term, Number)), default=0)
+    return abs(gap.value) <= float_noise(given) * scale if isinstance(gap, Number) else is_zero(gap)
+
+
+def _transposed(rows: Sequence[Mapping[int, Quantity]], target: int, otherwise: str) -> str:
+    columns: list[list[Quantity]] = [[] for _ in rows]
+    for row in rows:
+        for j, entry in row.items():
+            columns[j].append(entry)
+    return (
+        ". Its columns do, so it is probably transposed"
+        if all(_sums_to(each, target) for each in columns)
+        else otherwise
+    )

@@ -1,0 +1,1 @@
+"""What a process does up to a time t."""

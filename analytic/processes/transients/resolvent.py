@@ -1,0 +1,93 @@
+"""Closed forms in t for a homogeneous chain, through its resolvent π(s - Q)⁻¹ or π(z - P)⁻¹.
+
+The resolvent is the flow through a chain that also leaks from every state at the rate s (or z - 1). It is solved one
+communicating class at a time, so that the determinants of the classes are never multiplied together.
+"""
+
+from analytic.errors import MeasureError, NoFormulaError, UndefinedError
+from analytic.processes.graph import communicating_classes
+from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.transients.question import Transient
+from analytic.symbolic.budget import Meter
+from analytic.symbolic.elimination import flows
+from analytic.symbolic.expression import ONE, ZERO, Expression, Number, Values
+from analytic.symbolic.factored import FactorTable, Terms
+from analytic.symbolic.inversion import Inversion
+from analytic.symbolic.partial_fractions import VARIABLE
+from analytic.symbolic.rational import Field, RationalFunction
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import HIGHEST_DEGREE_FACTORED
+
+_LEAK = -2
+_Flows = tuple[dict[int, RationalFunction], RationalFunction]
+
+
+class Resolvent:
+    """The transforms of one chain. `others` are the expressions that a readout may hold."""
+
+    def __init__(self, transient: Transient, others: frozenset[Expression], budget: int) -> None:
+        entries = [entry for row in (transient.initial, *transient.weights.values()) for entry in row.values()]
+        field = Field([VARIABLE, *entries, *others], budget)
+        self.table = FactorTable(field)
+        self._leak = field.element(VARIABLE - int(transient.discrete))
+        self._solved: list[list[tuple[Terms, _Flows]]] = []
+        entering = {state: [self.table.of(field.element(share))] for state, share in transient.initial.items()}
+        for states in communicating_classes(transient.weights):
+            if len(states) > HIGHEST_DEGREE_FACTORED:
+                raise NoFormulaError(f"it would sum over the roots of a polynomial of degree {len(states)}")
+            rows = {
+                state: {_LEAK: self._leak, **{j: field.element(w) for j, w in transient.weights[state].items()}}
+                for state in states
+            }
+            entries_in = {state: self.table.gathered(entering[state]) for state in states if state in entering}
+            solved = [(inflow, flows(rows, {state: field.one}, field)) for state, inflow in entries_in.items()]
+            self._solved.append(solved)
+            for target in {
+                j for state in states for j in transient.weights[state]
+            } & transient.weights.keys() - rows.keys():
+                into = {state: transient.weights[state][target] for state in states if target in rows[state]}
+                entering.setdefault(target, []).extend(self._read(solved, into))
+
+    def transform(self, readout: Row, accumulated: bool) -> Terms:
+        """The transform of Σ readout_i p_i(t), or of its integral."""
+        self.table.meter = Meter(self.table.field.budget)
+        terms = [term for solved in self._solved for term in self._read(solved, readout)]
+        terms = self.table.product(terms, [self.table.of(self._leak) ** -1]) if accumulated else terms
+        return self.table.gathered(terms)
+
+    def _read(self, solved: list[tuple[Terms, _Flows]], readout: Row) -> Terms:
+        field, terms = self.table.field, []
+        for inflow, (numerators, denominator) in solved:
+            total = sum((numerators[i] * field.element(r) for i, r in readout.items() if i in numerators), field.zero)
+            if total:
+                terms += self.table.product(inflow, [self.table.of(total / denominator)])
+        return terms
+
+
+def transform_of(transient: Transient, request: Request, memo: Memo) -> tuple[FactorTable, Terms]:
+    """The transform of the answer, from a resolvent that the questions to one chain share."""
+    others = frozenset(entry for entry in transient.readout.values() if not isinstance(entry, Number))
+    key = "resolvent", transient.chain, others, request.budget
+    resolvent = memo.get(key, lambda: Resolvent(transient, others, request.budget))
+    return resolvent.table, resolvent.transform(transient.readout, transient.accumulated)
+
+
+def transformed(transient: Transient, leak: Expression, request: Request) -> Expression:
+    """The Laplace transform at s = leak, or the z-transform at z = 1 + leak, as one fraction."""
+    if transient.varies:
+        raise MeasureError("the transitions depend on the time t, so there is no rational transform")
+    outside = len(transient.weights)
+    rows = [sparse({**row, outside: row.get(outside, ZERO) + leak}.items()) for row in transient.weights.values()]
+    scale = (1 + leak if transient.discrete else ONE) / (leak if transient.accumulated else ONE)
+    readout = {state: scale * weight for state, weight in transient.readout.items()}
+    kernel = Kernel([*rows, {}], [ONE] * (outside + 1), transient.initial, readout.values(), request)
+    return kernel.until(readout, frozenset([outside]))
+
+
+def closed_form(transient: Transient, request: Request, typical: Values, memo: Memo) -> Expression:
+    """The answer as a function of t."""
+    try:
+        table, transform = transform_of(transient, request, memo)
+        return Inversion(table, transient.discrete, typical, request.signed).inverse(transform)
+    except UndefinedError:
+        raise NoFormulaError("two of its exponents are equal, though they are written differently") from None

@@ -1,0 +1,107 @@
+"""A chain followed step by step: a DTMC by p_(k+1) = p_k P_k, and a CTMC by a fixed-step method."""
+
+from dataclasses import dataclass
+
+from flint import arb
+
+from analytic.errors import AccuracyError, ModelError
+from analytic.numeric.digits import decimal, refine
+from analytic.numeric.fixed_step import METHODS
+from analytic.numeric.state_reduction import T
+from analytic.processes.kernel import Row
+from analytic.processes.transients.question import Transient
+from analytic.symbolic.arithmetic import Arithmetic, Calculator
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.evaluation import ball, evaluate
+from analytic.symbolic.expression import TIME, Computed, Expression, Number, as_integer, substitute
+from analytic.symbolic.request import Request
+
+_MOST_STEP_WORK = 500_000
+"""The limit on steps times transitions."""
+
+
+def stepped(transient: Transient, request: Request) -> Expression:
+    """A DTMC's answer after a given number of steps, in symbols or in numbers."""
+    rows = [{**row, state: 1 - transient.leaving(state)} for state, row in transient.weights.items()]
+    count = as_integer(request.time) or 0
+    check_step_count(count, transient.transitions)
+    matrices = [[_at(row, step) for row in rows] for step in range(count)]
+    readouts = [_at(transient.readout, step) for step in (range(count) if transient.accumulated else [count])]
+
+    def job(arithmetic: Arithmetic[T]) -> T:
+        current, earned = arithmetic.elements(transient.initial), []
+        for step in range(count + 1):
+            if step < count if transient.accumulated else step == count:
+                weights = arithmetic.elements(readouts[step if transient.accumulated else 0])
+                earned += [current[state] * weight for state, weight in weights.items() if state in current]
+            if step < count:
+                current = _advanced(arithmetic, current, matrices[step])
+        return arithmetic.total(earned)
+
+    every_row = (transient.initial, *readouts, *(row for matrix in matrices for row in matrix))
+    return Calculator([entry for row in every_row for entry in row.values()], request).run(job)
+
+
+def _at(row: Row, step: int) -> Row:
+    return {state: substitute(entry, {TIME.name: Number(step)}) for state, entry in row.items()}
+
+
+def _advanced(arithmetic: Arithmetic[T], current: dict[int, T], matrix: list[Row]) -> dict[int, T]:
+    arriving: dict[int, T] = {}
+    for state, share in current.items():
+        for target, chance in matrix[state].items():
+            if target < len(matrix):
+                arriving[target] = arriving.get(target, arithmetic.zero) + share * arithmetic.element(chance)
+    return arriving
+
+
+@dataclass(frozen=True)
+class FixedStep:
+    """One of `METHODS` with its step."""
+
+    method: str
+    step: Expression
+
+    def __str__(self) -> str:
+        return f"{self.method} with step {brief(self.step)}"
+
+    def solve(self, transient: Transient, time: Expression) -> Expression:
+        """What the method gives for a CTMC at a time, which must be a whole number of steps."""
+        count, size = as_integer(time / self.step), len(transient.weights)
+        if count is None:
+            raise ModelError(f"t = {brief(time)} is not a whole number of steps of {brief(self.step)}")
+        check_step_count(count, transient.transitions)
+
+        def slope(now: arb, values: list[arb]) -> list[arb]:
+            """The last two components take what leaves the chain, and the integral of the readout."""
+            change, point = [arb(0)] * (size + 2), {TIME.name: now}
+            for state, row in transient.weights.items():
+                for target, rate in row.items():
+                    flow = values[state] * evaluate(rate, point)
+                    change[state], change[target] = change[state] - flow, change[target] + flow
+            change[-1] = sum((values[i] * evaluate(r, point) for i, r in transient.readout.items()), arb(0))
+            return change
+
+        def compute() -> arb:
+            start = [ball(transient.initial[i]) if i in transient.initial else arb(0) for i in range(size + 2)]
+            end = METHODS[self.method](slope, start, ball(self.step), count)
+            return end[-1] if transient.accumulated else slope(ball(time), end)[-1]
+
+        return Computed(compute)
+
+
+def error_note(found: Expression, true: Expression) -> str:
+    """A sentence on how far a method's value is from the true one."""
+    exact = decimal(refine(lambda: evaluate(true), 9), 9)
+    try:
+        error = decimal(refine(lambda: evaluate(found - true), 3), 3)
+    except AccuracyError:
+        error = "too small to measure"
+    return f"the true value is {exact}, and the method's error is {error}"
+
+
+def check_step_count(count: int, entries: int) -> None:
+    """Refuse more steps, each over so many entries, than can be taken in reasonable time."""
+    most = _MOST_STEP_WORK // (1 + entries)
+    if count > most:
+        raise AccuracyError(f"{count} steps would have to be taken one by one; the limit for this model is {most}")

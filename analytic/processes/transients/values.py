@@ -1,0 +1,56 @@
+"""The value at one time for a chain whose weights are constant numbers."""
+
+from flint import arb, ctx
+
+from analytic.numeric.propagation import NumericChain, propagate
+from analytic.processes.transients.question import Transient
+from analytic.processes.transients.stepping import stepped
+from analytic.symbolic.evaluation import ball
+from analytic.symbolic.expression import Computed, Expression, as_integer
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import tidy
+
+_MOST_STATES_IN_BALLS = 120
+_MOST_STATES_AS_LAST_RESORT = 400
+_FEWEST_BITS_FROM_FLOATS = 30
+_FLOAT_INPUT_BITS = 256
+_MOST_EXACT_STEP_WORK = 600
+
+
+def value_at(transient: Transient, request: Request, memo: Memo) -> Expression:
+    """Exact for a few steps of a DTMC, in balls while the chain is small, and in hardware floats beyond."""
+    size, time = len(transient.weights), request.time
+    if transient.discrete and (as_integer(time) or 0) * (transient.transitions + 1) <= _MOST_EXACT_STEP_WORK:
+        return stepped(transient, request)
+    key = transient.chain, transient.accumulated, time
+    shared = memo.get(("value", key), Memo)
+
+    def numeric_time() -> arb:
+        return arb(as_integer(time)) if transient.discrete else ball(time)
+
+    def in_floats() -> list[arb]:
+        from analytic.numeric.large_chains import propagate_large
+
+        with ctx.workprec(_FLOAT_INPUT_BITS):
+            return propagate_large(_numeric(transient), numeric_time())
+
+    def read(distribution: list[arb]) -> arb:
+        return sum((ball(weight) * distribution[state] for state, weight in transient.readout.items()), arb(0))
+
+    def compute() -> arb:
+        if size > _MOST_STATES_IN_BALLS:
+            value = read(shared.get("floats", in_floats))
+            if value.rel_accuracy_bits() >= _FEWEST_BITS_FROM_FLOATS or size > _MOST_STATES_AS_LAST_RESORT:
+                return value
+        return read(shared.get(ctx.prec, lambda: propagate(_numeric(transient), numeric_time())))
+
+    return Computed(compute)
+
+
+def _numeric(transient: Transient) -> NumericChain:
+    weights = {
+        state: {target: ball(weight) for target, weight in row.items()} for state, row in transient.weights.items()
+    }
+    staying = [ball(tidy(int(transient.discrete) - transient.leaving(state))) for state in weights]
+    start = {state: ball(share) for state, share in transient.initial.items()}
+    return NumericChain(weights, staying, start, transient.discrete, transient.accumulated)
