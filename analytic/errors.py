@@ -82,7 +82,8 @@ def suggestion(name: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     names = [str(each) for each in known]
     folded = {each.casefold(): each for each in names}
-    if close := difflib.get_close_matches(str(name).casefold(), folded, n=1):
+    close = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    if close and not str(name).lstrip("-").isdigit():
         return f'Did you mean "{folded[close[0]]}"?'
     return f"Choose from: {listing(names, 24)}." if names else ""
 

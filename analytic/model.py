@@ -122,7 +122,9 @@ class Model(ABC):
         try:
             signature.bind(*arguments)
         except TypeError:
-            raise ExpressionError(f"{name} is written as {usage}") from None
+            raise ExpressionError(
+                f"{name} is written as {usage}" if signature.parameters else f"{name} takes no arguments"
+            ) from None
         result = method(*arguments)
         if not isinstance(result, Formula):
             raise ExpressionError(f"{name} needs one or more states, as in {name}({next(iter(result))})")

@@ -14,6 +14,8 @@ class StateSpace:
     """Numbers the states from 0. A state is found by itself or by its text, so the state 1 is also "1"."""
 
     def __init__(self, states: Iterable[State], sets: Mapping[str, States] | None = None) -> None:
+        if not isinstance(states, Iterable):
+            raise InputTypeError(f"states must be a list of names, but got {states!r}")
         self.states = tuple(states)
         self._by_text: dict[str, int] = {}
         for index, state in enumerate(self.states):

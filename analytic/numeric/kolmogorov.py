@@ -20,6 +20,8 @@ Rates = Callable[[float], Sequence[float]]
 
 _FEWEST_STEPS = 400
 _MOST_STEPS = 200_000
+_MOST_RESTARTS = 2000
+_STEPS_TO_STALL = 60
 _LOOSE, _TIGHT = 1e-11, 1e-13
 _SMALLEST = 1e-280
 
@@ -65,30 +67,16 @@ class KolmogorovSystem:
                 matrix[-1] = speed / time * weights(now)
             return matrix
 
-        first = self._first_point(unit, time)
-        # A component that starts at exactly 0 has no relative error to control, so each gets its order of magnitude.
-        feeding, start = np.maximum(generator(first), 0), self._start
-        for _ in range(size):
-            start = self._start + feeding @ start
-        solver = scipy.integrate.LSODA(
-            lambda x, p: generator(x) @ p,
-            first,
-            start,
-            _FEWEST_STEPS,
-            max_step=1,
-            rtol=relative,
-            atol=absolute,
-            jac=lambda x, _: generator(x),
-        )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            for _ in range(_MOST_STEPS):
-                solver.step()
-                if solver.status != "running":
-                    break
-        if solver.status != "finished" or not np.isfinite(solver.y).all():
-            raise AccuracyError(f"the integrator did not converge, near t = {unit * np.logaddexp(0, solver.t):.6g}")
-        return float(solver.y[-1] if accumulated else weights(time) @ solver.y)
+        x, hop, state = self._first_point(unit, time), 30 * relative, self._start
+        state = _hopped(generator(x), state)
+        for _ in range(_MOST_RESTARTS):
+            x, state = _followed(generator, x, state, relative, absolute, hop)
+            if x >= _FEWEST_STEPS - hop:
+                return float(state[-1] if accumulated else weights(time) @ state)
+            # The integrator cannot cross a jump in a rate to its tolerance, so a very short step does.
+            x += hop
+            state = _hopped(hop * generator(x), state)
+        raise AccuracyError(f"the integrator did not converge, near t = {unit * np.logaddexp(0, x):.6g}")
 
     def _first_point(self, unit: float, time: float) -> float:
         """An x so early that what the rates have done before it is negligible."""
@@ -98,3 +86,43 @@ class KolmogorovSystem:
             if (early * np.array(self._rates(early)) <= 1e-17 * np.where(later > 0, np.minimum(later, 1), 1)).all():
                 return x
         raise AccuracyError("a rate grows too fast towards t = 0 to be integrated from there")
+
+
+def _followed(
+    generator: Callable[[float], _Array], x: float, state: _Array, relative: float, absolute: float, hop: float
+) -> tuple[float, _Array]:
+    """Integrate to the end, or to a point where the steps shrink to nothing."""
+    solver = scipy.integrate.LSODA(
+        lambda x, p: generator(x) @ p,
+        x,
+        state,
+        _FEWEST_STEPS,
+        max_step=1,
+        rtol=relative,
+        atol=absolute,
+        jac=lambda x, _: generator(x),
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for _ in range(_MOST_STEPS // _STEPS_TO_STALL):
+            before = solver.t
+            for _ in range(_STEPS_TO_STALL):
+                if solver.status == "running":
+                    solver.step()
+            if not np.isfinite(solver.y).all():
+                break
+            if solver.status != "running" or solver.t - before < hop:
+                return solver.t, solver.y
+    raise AccuracyError("the integrator did not converge: a rate is unbounded, or changes too often")
+
+
+def _hopped(change: _Array, state: _Array) -> _Array:
+    """One implicit Euler step, by sweeps that never subtract.
+
+    It makes every component that can be reached positive. One that is exactly 0 has no relative error to control.
+    """
+    staying, moved = 1 - np.diag(change), state
+    feeding = change - np.diag(np.diag(change))
+    for _ in range(len(state) + 3):
+        moved = (state + feeding @ moved) / staying
+    return moved

@@ -103,7 +103,7 @@ class Rayleigh(Law):
         return exp(-((time / self.arguments["scale"]) ** 2) / 2)
 
     def expectation(self) -> Expression:
-        return sqrt(PI / 2) * self.arguments["scale"]
+        return sqrt(PI) / sqrt(2) * self.arguments["scale"]
 
 
 class Weibull(Law):

@@ -74,13 +74,12 @@ class DTMC(MarkovChain):
             self._memo.get(("checked", request.key(request.fixed)), lambda: self._check_steps(count, request))
         return super()._in_time(question, request)
 
-    def _check_steps(self, count: int, request: Request) -> bool:
+    def _check_steps(self, count: int, request: Request) -> None:
         """Raise if a probability is invalid at a step before t."""
         check_step_count(count, len(self.parameters.over_time))
         for step in range(count):
             for condition in self.parameters.over_time:
                 condition.check({**request.fixed, TIME.name: Number(step)})
-        return True
 
     def _varying(self, transient: Transient, request: Request) -> Expression:
         return self._closed(transient, request) if request.time.names else stepped(transient, request)

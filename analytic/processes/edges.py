@@ -26,11 +26,18 @@ def by_ends(transitions: object) -> dict[tuple[State, State], Any]:
     labels: dict[tuple[State, State], Any] = {}
     for key, label in as_mapping(transitions, "transitions", "(source, target) to labels").items():
         ends = as_transition(key)
-        if ends is None:
-            raise ModelError(f'"{key}" is not a transition. Write it as source -> target', ("transitions", key))
+        if ends is None or (isinstance(key, str) and any(typo in key for typo in ("-->", "<-", "->>"))):
+            raise ModelError(
+                f'"{key}" is not a transition. Write it as source -> target, a line for each direction',
+                ("transitions", key),
+            )
         if ends in labels:
             raise ModelError(f"the transition {arrow(*ends)} is given twice", ("transitions", key))
         labels[ends] = label
+    names = {end for ends in labels for end in ends}
+    for ends in labels:
+        if any(isinstance(end, str) and "," in end and names >= set(map(str.strip, end.split(","))) for end in ends):
+            raise ModelError(f"{arrow(*ends)} lists several states. Give each transition a line", ("transitions", ends))
     return labels
 
 

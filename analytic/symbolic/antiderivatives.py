@@ -87,7 +87,7 @@ def product_up_to(factor: Expression) -> Expression | None:
             gammas.append((gamma(shift + TIME) / gamma(shift)) ** times)
         else:
             return None
-    return tidy(ratio) ** TIME * multiply(*gammas)
+    return tidy(ratio) ** TIME * tidy(multiply(*gammas))
 
 
 def _line(expression: Expression) -> tuple[Expression, Expression] | None:

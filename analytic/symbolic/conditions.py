@@ -1,5 +1,6 @@
 """What the parameters must satisfy for a model to be valid."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum
 
@@ -46,16 +47,16 @@ class Condition:
             raise ModelError(f"{self.what} has no value{self._at(values)}: {cause}", self.place) from None
         raise self.failure(f"{brief(value)}{self._at(values)}")
 
-    def check_shape(self, values: Values) -> None:
-        """Raise if the condition fails for all positive values of the symbols that have none."""
+    def check_shape(self, values: Values, signed: Collection[str]) -> None:
+        """Raise if the condition fails by its shape, the symbols being positive unless `signed`."""
         if self.expression.names <= values.keys() or self.must not in (Must.BE_POSITIVE, Must.NOT_BE_NEGATIVE):
             return
         try:
             value = substitute(self.expression, values)
         except UndefinedError as error:
             raise ModelError(f"{self.what} has no value{self._at(values)}: {error}", self.place) from None
-        if looks_positive(-value):
-            raise self.failure(f"{text(self.expression)}{self._at(values)}, which is negative")
+        if looks_positive(-value, signed):
+            raise self.failure(f"{text(self.expression)}{self._at(values)}")
 
     def failure(self, found: str) -> ModelError:
         """The error for an expression found to be `found`."""

@@ -12,6 +12,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
+from typing import Any
 
 from flint import arb, fmpq, fmpz
 
@@ -19,6 +20,7 @@ from analytic.errors import UndefinedError
 from analytic.symbolic.functions import FUNCTIONS
 
 _LARGEST_POWER_BITS = 1 << 17
+_MOST_BITS_FACTORED = 100
 _UNIT = fmpq(1)
 
 
@@ -40,6 +42,10 @@ class Expression:
     def names(self) -> frozenset[str]:
         """The names of the free symbols."""
         return frozenset().union(*(child.names for child in self.children))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The hash of a name differs from one process to the next.
+        self.__dict__.update(state, _hash=hash(state["_key"]))
 
     def __hash__(self) -> int:
         return self._hash
@@ -265,8 +271,16 @@ def _merged(base: Expression | None, parts: list[Expression]) -> Expression:
     if len(parts) == 1:
         return parts[0]
     if base is None:
-        return exp(add(*(part.children[0] for part in parts)))
-    return power(base, add(*(as_power(part)[1] for part in parts)))
+        return exp(add(*(term for part in parts for term in opened(part.children[0]))))
+    return power(base, add(*(term for part in parts for term in opened(as_power(part)[1]))))
+
+
+def opened(expression: Expression) -> tuple[Expression, ...]:
+    """The terms, with a number in front of a sum multiplied in."""
+    coefficient, factors = as_factors(expression)
+    if len(factors) != 1 or not isinstance(factors[0], Sum):
+        return (expression,)
+    return tuple(each for term in factors[0].children for each in opened(Number(coefficient) * term))
 
 
 def power(base: Expression, exponent: Expression) -> Expression:
@@ -297,11 +311,29 @@ def _rational_power(base: fmpq, exponent: fmpq) -> Expression:
     if base.height_bits() * abs(exponent.p) <= _LARGEST_POWER_BITS:
         if exponent.q == 1:
             return Number(base ** int(exponent.p))
-        if base > 0 and exponent.q <= base.height_bits():
-            root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
-            if root ** int(exponent.q) == base:
-                return Number(root ** int(exponent.p))
+        if base > 0:
+            return _radical(base, exponent)
     return Power(Number(base), Number(exponent))
+
+
+def _radical(base: fmpq, exponent: fmpq) -> Expression:
+    """A rational times roots of whole numbers, found prime by prime so that equal roots are written alike."""
+    whole, radicands = _UNIT, dict[fmpq, fmpz]()
+    for number, side in ((base.p, 1), (base.q, -1)):
+        for prime, times in _primes(number, int(exponent.q)):
+            total = exponent * times * side
+            whole *= fmpq(prime) ** int(total.floor())
+            if share := total - total.floor():
+                radicands[share] = prime * radicands.get(share, 1)
+    return from_factors(whole, tuple(Power(Number(number), Number(share)) for share, number in radicands.items()))
+
+
+def _primes(number: fmpz, degree: int) -> list[tuple[fmpz, int]]:
+    """The prime factors. A number too long to factor is only tested for being a perfect power."""
+    if number.bit_length() <= _MOST_BITS_FACTORED:
+        return number.factor()
+    root = number.root(min(degree, number.bit_length()))
+    return [(root, degree)] if root > 1 and root**degree == number else [(number, 1)]
 
 
 def call(function: str, *arguments: Operand) -> Expression:

@@ -136,4 +136,9 @@ class FactorTable:
         """The sum as an expression."""
         self.meter.spend(20 * _WORK_PER_FACTOR * sum(map(self._size, terms)))
         products = ((term.coefficient, sorted(term.powers.items())) for term in terms)
-        return add(*(self.writer.product(c, [(self.factors[key], n) for key, n in powers]) for c, powers in products))
+        return add(
+            *(
+                self.writer.product(c, [(self.factors[key], n) for key, n in powers], is_term=True)
+                for c, powers in products
+            )
+        )

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from typing import Any, Literal
 
 from analytic.errors import (
@@ -70,7 +71,14 @@ class Formula:
 
     @staticmethod
     def combined(function: Callable[..., Expression], operands: Sequence[Formula]) -> Formula:
-        """A function of expressions, lifted to formulas."""
+        """A function of expressions, lifted to formulas.
+
+        Where operands give a parameter different defaults, as two designs do, each has its own value put in.
+        """
+        differing = {name for x, y in combinations(operands, 2) for name in x.parameters.conflicts(y.parameters)}
+        if differing:
+            own = ({name: v for name, v in each.parameters.defaults.items() if name in differing} for each in operands)
+            operands = [operand.subs(values) for operand, values in zip(operands, own, strict=True)]
 
         def derive(request: Request) -> Expression:
             result = extended(function, [operand.derive(request) for operand in operands])

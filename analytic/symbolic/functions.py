@@ -45,7 +45,14 @@ def _scheduled(step: fmpq, *entries: Any) -> Any:
 
 
 def _erfcx(x: arb) -> arb:
+    """Far out, Arb only bounds erfc, so Tricomi's U takes over: erfcx(x) = U(1/2, 1/2, x²)/√π."""
+    if isinstance(x, arb) and x > 100:
+        return (x * x).hypgeom_u(arb(0.5), arb(0.5)) / arb.pi().sqrt()
     return (x * x).exp() * x.erfc()
+
+
+def _erfc(x: arb) -> arb:
+    return (-x * x).exp() * _erfcx(x) if isinstance(x, arb) and x > 100 else x.erfc()
 
 
 FUNCTIONS: Mapping[str, Function] = {
@@ -62,7 +69,7 @@ FUNCTIONS: Mapping[str, Function] = {
     "floor": Function(1, arb.floor, lambda x: fmpq(x.floor()), r"\left\lfloor #\right\rfloor", "floor"),
     "ceil": Function(1, arb.ceil, lambda x: fmpq(x.ceil()), r"\left\lceil #\right\rceil", "ceil", "ceiling"),
     "erf": Function(1, lambda x: x.erf(), _at(0, 0), _named(r"\operatorname{erf}"), "erf", positive=True),
-    "erfc": Function(1, lambda x: x.erfc(), _at(0, 1), _named(r"\operatorname{erfc}"), "erfc", positive=True),
+    "erfc": Function(1, _erfc, _at(0, 1), _named(r"\operatorname{erfc}"), "erfc", positive=True),
     "erfi": Function(1, lambda x: x.erfi(), _at(0, 0), _named(r"\operatorname{erfi}"), "erfi", positive=True),
     "erfcx": Function(1, _erfcx, _at(0, 1), _named(r"\operatorname{erfcx}"), "erfcx", positive=True),
     "gamma": Function(1, lambda x: x.gamma(), lambda x: _factorial(x - 1), _named(r"\Gamma"), "gamma", positive=True),

@@ -156,7 +156,8 @@ class Integrator:
     ) -> Expression | None:
         """With x = t^shape it is I_n = ∫ x^n exp(-b x - c x²) dx.
 
-        I_0 is a difference of erfcx (of erfi for a negative c), and by parts 2c I_(n+1) = n I_(n-1) - b I_n - [x^n exp(-b x - c x²)].
+        I_0 is a difference of erfcx (of erfi for a negative c), and by parts
+        2c I_(n+1) = n I_(n-1) - b I_n - [x^n exp(-b x - c x²)].
         """
         order = as_integer(tidy((power + 1) / shape - 1))
         if order is None or not 0 <= order <= _HIGHEST_ORDER:

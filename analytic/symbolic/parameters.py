@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from analytic.errors import InputTypeError, ModelError, Place, unknown, within
-from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.conditions import Condition, Must, brief
 from analytic.symbolic.evaluation import sign
 from analytic.symbolic.expression import TIME, Expression, Number, Symbol, Values, add, substitute, walk
 from analytic.symbolic.parser import Quantity, as_expression, float_noise
@@ -37,8 +37,9 @@ class Parameters:
 
     @cached_property
     def signed(self) -> frozenset[str]:
-        """The parameters with a negative default. Formulas assume all the others positive."""
-        return frozenset(name for name, value in self.defaults.items() if sign(value) < 0)
+        """The parameters that are negative by their default or their sympy symbol. Formulas take others as positive."""
+        negative = (name for name, symbol in self.originals.items() if symbol.is_nonpositive)
+        return frozenset([*negative, *(name for name, value in self.defaults.items() if sign(value) < 0)])
 
     def symbol(self, name: str) -> Sympy:
         """The sympy symbol of a parameter: the user's own if there is one."""
@@ -86,9 +87,10 @@ class Parameters:
         """What is left once some parameters are replaced by expressions."""
         self.check(fixed)
         left = (each for each in self.conditions if not each.expression.names <= fixed.keys() or _symbolic(each, fixed))
+        gone = fixed.keys() - {name for value in fixed.values() for name in value.names}
         rest = Parameters(
-            tuple(name for name in self.names if name not in fixed),
-            {name: value for name, value in self.defaults.items() if name not in fixed},
+            tuple(name for name in self.names if name not in gone),
+            {name: value for name, value in self.defaults.items() if name not in gone},
             self.used - fixed.keys(),
             tuple(replace(each, expression=substitute(each.expression, fixed)) for each in left),
             self.originals,
@@ -96,14 +98,20 @@ class Parameters:
         )
         return rest | of_expressions(value for name, value in fixed.items() if name in self.used)
 
+    def conflicts(self, other: Parameters) -> set[str]:
+        """The parameters whose defaults differ between the two."""
+        return {name for name, value in other.defaults.items() if self.defaults.get(name, value) != value}
+
     def __or__(self, other: Parameters) -> Parameters:
-        """Both together. A parameter with two different defaults keeps neither."""
+        """Both together."""
         if other is self:
             return self
-        both = {**self.defaults, **other.defaults}
+        for name in sorted(self.conflicts(other)):
+            values = f"{brief(self.defaults[name])} and {brief(other.defaults[name])}"
+            raise ModelError(f"{name} has two default values, {values}. Give it one, or use two names")
         return Parameters(
             tuple(dict.fromkeys(self.names + other.names)),
-            {name: value for name, value in both.items() if self.defaults.get(name, value) == value},
+            {**self.defaults, **other.defaults},
             self.used | other.used,
             tuple(dict.fromkeys(self.conditions + other.conditions)),
             {**other.originals, **self.originals},
@@ -202,16 +210,14 @@ class Scope:
     def parameters(self) -> Parameters:
         """What was gathered, once it is valid at the default values."""
         constants = {name: value for name, value in self._defaults.items() if name != TIME.name}
+        conditions = tuple(condition for condition in self._conditions.values() if condition.expression.names)
+        found = Parameters(
+            tuple(self._names), dict(self._defaults), frozenset(self._used), conditions, dict(self._originals)
+        )
         for condition in self._conditions.values():
             condition.check(constants)
-            condition.check_shape(constants)
-        return Parameters(
-            tuple(self._names),
-            dict(self._defaults),
-            frozenset(self._used),
-            tuple(condition for condition in self._conditions.values() if condition.expression.names),
-            dict(self._originals),
-        )
+            condition.check_shape(constants, found.signed)
+        return found
 
 
 def of_expressions(expressions: Iterable[Expression]) -> Parameters:

@@ -28,7 +28,7 @@ Quantity: TypeAlias = Any
 """Text, a number, a sympy expression or a `Formula`. sympy has no types to name."""
 
 _LARGEST_EXPONENT = 10_000
-_CALLABLE = ["sqrt", "ln", *(name for name, function in FUNCTIONS.items() if function.arity != 0)]
+_CALLABLE = ["sqrt", "ln", "log10", *(name for name, function in FUNCTIONS.items() if function.arity != 0)]
 
 
 def as_expression(quantity: Quantity, declared: Collection[str] = ()) -> Expression:
@@ -104,6 +104,8 @@ def apply(function: str, arguments: list[Expression]) -> Expression:
             return _bounded(power(*arguments))
         case "sqrt":
             return sqrt(*arguments)
+        case "log10":
+            return call("log", *arguments) / call("log", 10)
         case _:
             return call("log" if function == "ln" else function, *arguments)
 

@@ -1,6 +1,7 @@
 """Expressions as one line of text, in the order and with the factors that they were given."""
 
 import keyword
+import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import chain, count
 
@@ -10,6 +11,7 @@ from analytic.errors import NoFormulaError
 from analytic.symbolic.expression import (
     HALF,
     PI,
+    TIME,
     Binder,
     Call,
     Expression,
@@ -28,9 +30,12 @@ from analytic.symbolic.expression import (
     is_call,
     natural_order,
     rewrite,
+    sqrt,
     walk,
 )
 from analytic.symbolic.functions import FUNCTIONS
+
+_ROOT_OF_TWO, _ROOT_OF_PI = sqrt(2), sqrt(PI)
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 Printed = tuple[str, int]
@@ -65,7 +70,7 @@ class Printer:
             case Symbol():
                 return self.symbol(self.visible(node.name)), ATOM
             case Sum():
-                return " ".join(self.terms(node)), SUM
+                return " ".join(written for _, written in self.terms(node)), SUM
             case Power() if not has_minus(node.exponent):
                 return self.power(node)
             case Number() | Product() | Power():
@@ -76,10 +81,11 @@ class Printer:
                 return self.binder(node)
         raise NoFormulaError("a computed number has no formula")
 
-    def terms(self, node: Sum) -> list[str]:
-        """The terms of a sum, each but the first with its sign."""
-        first, *others = map(self, node.children)
-        return [first, *(f"- {term[1:]}" if term.startswith("-") else f"+ {term}" for term in others)]
+    def terms(self, node: Sum) -> list[tuple[Expression, str]]:
+        """The terms of a sum with their text and signs, led by the first one that has no minus."""
+        others = list(node.children)
+        first = others.pop(next((index for index, term in enumerate(others) if not has_minus(term)), 0))
+        return [(first, self(first)), *((x, f"- {self(x)[1:]}" if has_minus(x) else f"+ {self(x)}") for x in others)]
 
     def _product(self, coefficient: fmpq, factors: Sequence[Expression]) -> Printed:
         top, bottom = abs(coefficient.p), coefficient.q
@@ -130,7 +136,7 @@ class Printer:
         return self.function(node.function) + arguments, ATOM
 
     def function(self, name: str) -> str:
-        return FUNCTIONS[name].sympy or name
+        return "π" if name == "pi" and name in self.names else FUNCTIONS[name].sympy or name
 
     def binder(self, node: Binder) -> Printed:
         if isinstance(node, RootSum):
@@ -148,7 +154,8 @@ class _SympyPrinter(Printer):
         self._functions = {self.function(node.function) for node in walk([expression]) if isinstance(node, Call)}
 
     def symbol(self, name: str) -> str:
-        readable = name.isidentifier() and not keyword.iskeyword(name) and name not in self._functions
+        identifier = name.isidentifier() and unicodedata.is_normalized("NFKC", name)
+        readable = identifier and not keyword.iskeyword(name) and name not in self._functions
         return name if readable else f"Symbol({name!r}, positive=True)"
 
 
@@ -177,13 +184,16 @@ def sympy_text(expression: Expression) -> str:
 
 
 def spelled_out(expression: Expression) -> Expression:
-    """With erfcx(x), which few know by name, written as exp(x**2)*erfc(x)."""
+    """As people know it: erfcx(x) as exp(x**2)*erfc(x), and sqrt(2)*sqrt(pi)/2 as sqrt(pi/2)."""
 
     def rule(node: Expression) -> Expression | None:
-        if not is_call(node, "erfcx"):
-            return None
-        argument = spelled_out(node.children[0])
-        return exp(argument**2) * call("erfc", argument)
+        if is_call(node, "erfcx"):
+            argument = spelled_out(node.children[0])
+            return exp(argument**2) * call("erfc", argument)
+        if isinstance(node, Product) and _ROOT_OF_TWO in node.children and _ROOT_OF_PI in node.children:
+            rest = node / _ROOT_OF_TWO / _ROOT_OF_PI
+            return sqrt(2 * PI) * spelled_out(rest) if node.coefficient.q % 2 else sqrt(PI / 2) * spelled_out(2 * rest)
+        return None
 
     return rewrite(expression, rule)
 
@@ -199,10 +209,12 @@ def _order(factor: Expression) -> tuple[int, tuple[bool, list[tuple[str, int]]]]
 
 
 def _rank(factor: Expression) -> int:
-    """Constants, then symbols, then sums, then functions."""
+    """Constants, then symbols, then sums, then time, then functions."""
     base, exponent = as_power(factor)
     if not factor.names and not is_call(factor, "exp"):
         return 0
     if not isinstance(exponent, Number):
-        return 3
-    return 2 if isinstance(base, Sum | Product | Abbreviation) else 1 if isinstance(base, Symbol) else 4
+        return 4
+    if isinstance(base, Sum | Product | Abbreviation):
+        return 4 if TIME.name in base.names or isinstance(base, Abbreviation) else 2
+    return 3 if base == TIME else 1 if isinstance(base, Symbol) else 5

@@ -22,11 +22,14 @@ from analytic.symbolic.expression import (
     Sum,
     Symbol,
     as_factors,
+    as_integer,
     from_factors,
     natural_order,
+    opened,
 )
 from analytic.symbolic.printing import text
 
+_HIGHEST_ROOT = 12
 _HIGHEST_POWER = 10_000
 _T = TypeVar("_T")
 
@@ -51,6 +54,24 @@ class Field:
         self._elements = {
             generator: self.polynomial(self.ring.gen(index)) for index, generator in enumerate(self.generators)
         }
+        self._relations = []
+        for root, element in list(self._elements.items()):
+            if isinstance(root, Power) and (degree := as_integer(1 / root.exponent)) and 1 < degree <= _HIGHEST_ROOT:
+                if isinstance(root.base, Symbol):
+                    self._elements[root.base] = element**degree
+                elif (radicand := as_integer(root.base)) is not None:
+                    self._relations.append(element.numerator**degree - radicand)
+
+    def reduced(self, function: RationalFunction) -> RationalFunction:
+        """The function with the powers of roots of numbers worked out, as sqrt(2)**2 is 2."""
+        numerator, denominator = function.numerator, function.denominator
+        for relation in self._relations:
+            # A root that divides the whole denominator moves up into the numerator.
+            root = self.ring.gen(next(index for index, degree in enumerate(relation.degrees()) if degree))
+            while not (denominator := denominator % relation).is_zero() and (denominator % root).is_zero():
+                numerator, denominator = numerator * root, denominator * root
+            numerator %= relation
+        return self.fraction(numerator, denominator) if self._relations else function
 
     def polynomial(self, numerator: fmpz_mpoly) -> RationalFunction:
         """A polynomial of the ring as an element of the field."""
@@ -81,8 +102,8 @@ class Field:
                 factors = [self.number(node.coefficient), *map(self.element, node.children)]
                 return pairwise(RationalFunction.__mul__, factors)
             case Power():
-                base, exponent = _whole_power(node)
-                return self._elements[base] if base == node else self.element(base) ** exponent
+                powers = [self.element(base) ** exponent for base, exponent in _whole_powers(node)]
+                return pairwise(RationalFunction.__mul__, powers)
         raise KeyError("the expression holds a generator that the field does not")
 
     def product(self, left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
@@ -169,7 +190,8 @@ def is_zero(expression: Expression) -> bool:
         return expression == ZERO
     if isinstance(expression, Product | Power):
         return any(map(is_zero, expression.children if isinstance(expression, Product) else [expression.base]))
-    return not Field([expression]).element(expression)
+    field = Field([expression])
+    return not field.reduced(field.element(expression))
 
 
 def _cancelled(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> tuple[fmpz_mpoly, fmpz_mpoly]:
@@ -179,12 +201,16 @@ def _cancelled(numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> tuple[fmpz_mpo
     return (numerator, denominator) if common.is_one() else (numerator / common, denominator / common)
 
 
-def _whole_power(node: Power) -> tuple[Expression, int]:
-    """The power as a whole power of something simpler: x**(-3*k/2) is (x**(k/2))**-3."""
-    coefficient, factors = as_factors(node.exponent)
-    if abs(coefficient.p) > _HIGHEST_POWER or (isinstance(node.base, Number) and not factors):
-        return node, 1
-    return node.base ** from_factors(fmpq(1, coefficient.q), factors), int(coefficient.p)
+def _whole_powers(node: Power) -> list[tuple[Expression, int]]:
+    """The power as whole powers of simpler things: x**(1 - 3*k/2) is x times (x**(k/2))**-3."""
+    found = []
+    for term in opened(node.exponent):
+        coefficient, factors = as_factors(term)
+        too_long = isinstance(node.base, Number) and isinstance(node.exponent, Number) and abs(coefficient) >= 1
+        if too_long or abs(coefficient.p) > _HIGHEST_POWER:
+            return [(node, 1)]
+        found.append((node.base ** from_factors(fmpq(1, coefficient.q), factors), int(coefficient.p)))
+    return found
 
 
 def _generators(expressions: Iterable[Expression]) -> list[Expression]:
@@ -197,8 +223,8 @@ def _generators(expressions: Iterable[Expression]) -> list[Expression]:
         seen.add(node)
         if isinstance(node, Sum | Product):
             pending += node.children[::-1]
-        elif isinstance(node, Power) and (base := _whole_power(node)[0]) != node:
-            pending.append(base)
+        elif isinstance(node, Power) and (powers := _whole_powers(node)) != [(node, 1)]:
+            pending += [base for base, _ in powers]
         else:
             found.append(node)
     symbols = sorted((node for node in found if isinstance(node, Symbol)), key=lambda each: natural_order(each.name))

@@ -9,6 +9,7 @@ from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.expression import TIME, Expression, Values
 
 _T = TypeVar("_T")
+_UNKNOWN: Any = object()
 
 
 @dataclass(frozen=True)
@@ -43,16 +44,22 @@ class Request:
 
 
 class Memo:
-    """The last few results by key, so that measures share one solve. Running out of budget is remembered too."""
+    """The last few results by key, so that measures share one solve. A failure for size is remembered too.
+
+    A copy starts empty.
+    """
 
     def __init__(self, size: int = 8) -> None:
         self._size = size
         self._results: dict[Hashable, Any] = {}
 
+    def __reduce__(self) -> tuple[type["Memo"], tuple[int]]:
+        return Memo, (self._size,)
+
     def get(self, key: Hashable, compute: Callable[[], _T]) -> _T:
         """The remembered result, or a new one."""
-        result: _T | NoFormulaError | None = self._results.pop(key, None)
-        if result is None:
+        result: _T | NoFormulaError = self._results.pop(key, _UNKNOWN)
+        if result is _UNKNOWN:
             try:
                 result = compute()
             except NoFormulaError as error:

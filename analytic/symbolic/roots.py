@@ -5,10 +5,8 @@ from collections.abc import Collection
 from flint import fmpq
 
 from analytic.symbolic.evaluation import looks_positive
-from analytic.symbolic.expression import HALF, ONE, Expression, Number, as_factors, as_integer, as_power, multiply, sqrt
+from analytic.symbolic.expression import HALF, Expression, Number, as_factors, as_integer, as_power, multiply, sqrt
 from analytic.symbolic.tidy import simplest, tidy
-
-_MOST_BITS_FACTORED = 80
 
 
 def distributed_power(base: Expression, exponent: Expression, signed: Collection[str] = ()) -> Expression:
@@ -55,15 +53,4 @@ def square_root(radicand: Expression, signed: Collection[str] = ()) -> Expressio
 
 
 def _number_power(base: fmpq, exponent: Expression) -> Expression:
-    """A rational to a power, prime by prime, so that equal roots are written alike and cancel."""
-    if base == 0 or base.height_bits() > _MOST_BITS_FACTORED:
-        return Number(base) ** exponent
-    if not isinstance(exponent, Number):
-        return Number(base.p) ** exponent / Number(base.q) ** exponent
-    whole: Expression = ONE
-    roots: dict[fmpq, int] = {}
-    for prime, times in [*base.p.factor(), *((prime, -times) for prime, times in base.q.factor())]:
-        total = exponent.value * times
-        whole *= Number(prime) ** total.floor()
-        roots[total - total.floor()] = roots.get(total - total.floor(), 1) * int(prime)
-    return multiply(whole, *(Number(radicand) ** share for share, radicand in roots.items()))
+    return Number(base.p) ** exponent / Number(base.q) ** exponent

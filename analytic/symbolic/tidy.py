@@ -4,7 +4,7 @@ A polynomial can be expanded, factored, or grouped by a common symbol. Each fact
 1 - p and not -(p - 1).
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from flint import fmpq, fmpz, fmpz_mpoly
 
@@ -21,7 +21,6 @@ from analytic.symbolic.expression import (
     as_power,
     as_terms,
     from_factors,
-    has_minus,
     multiply,
     natural_order,
     walk,
@@ -54,7 +53,7 @@ class Writer:
 
     def write(self, function: RationalFunction, one_fraction: bool = False) -> Expression:
         """The shortest of the shapes tried. Unless `one_fraction` is asked for, that may be 1/a + 1/b."""
-        meter = Meter(self._field.budget)
+        meter, function = Meter(self._field.budget), self._field.reduced(function)
         numerator, denominator = meter.admit(function.numerator), meter.admit(function.denominator)
         (top, above), (bottom, below) = self._shape(numerator), self._shape(denominator)
         quotient = self.product(fmpq(top, bottom), above + [(factor, -times) for factor, times in below])
@@ -63,18 +62,21 @@ class Writer:
             terms = [term / divisor for term in as_terms(self._expanded(numerator))]
             if divisor.names:
                 terms.sort(key=lambda term: sorted(map(natural_order, term.names)))
-            return min(quotient, _positive_first(terms), key=self._length)
+            return min(quotient, _sum_of(terms), key=self._length)
         return quotient
 
-    def product(self, coefficient: fmpq, factors: Factors, nested: bool = False) -> Expression:
-        """coefficient·Π factor**times, with the signs arranged so that as few minuses show as possible."""
+    def product(self, coefficient: fmpq, factors: Factors, nested: bool = False, is_term: bool = False) -> Expression:
+        """coefficient·Π factor**times, with the signs arranged so that as few minuses show as possible.
+
+        A term of a sum keeps its minus in front, so that a factor reads the same in all the terms.
+        """
         turned = []
         for factor, times in factors:
             if _reads_negative(factor):
                 factor, coefficient = -factor, coefficient * (-1) ** (times % 2)
             turned.append((factor, times))
         for index, (factor, times) in enumerate(turned):
-            if coefficient < 0 and times % 2 and min(factor.coeffs()) < 0:
+            if coefficient < 0 and not is_term and times % 2 and min(factor.coeffs()) < 0:
                 turned[index], coefficient = (-factor, times), -coefficient
         turned.sort(key=lambda pair: (len(pair[0]), [-degree for degree in pair[0].degrees()]))
         return multiply(Number(coefficient), *(self._sum(factor, nested) ** times for factor, times in turned))
@@ -104,7 +106,7 @@ class Writer:
         ):
             root, parts = self._field.generators[self._root], in_powers(polynomial, self._root)
             terms = [self.write(self._field.polynomial(part)) * root**degree for degree, part in enumerate(parts)]
-            self._sums[key] = _positive_first(as_terms(add(*reversed(terms))))
+            self._sums[key] = add(*reversed(terms))
         if key not in self._sums:
             best = self._expanded(polynomial)
             several_symbols = sum(degree > 0 for degree in polynomial.degrees()) > 2
@@ -127,7 +129,7 @@ class Writer:
         without = polynomial.subs({index: 0})
         shapes = [self._shape(part) for part in (without, polynomial - without)]
         parts = [self._opened(self.product(fmpq(number), factors, nested=True)) for number, factors in shapes]
-        return _positive_first(as_terms(add(*parts)))
+        return add(*parts)
 
     def _opened(self, product: Expression) -> Expression:
         """Symbols times a long sum, multiplied out. A sum of short products reads better than deep parentheses."""
@@ -150,7 +152,7 @@ class Writer:
             terms.append(
                 from_factors(fmpq(number), factors) if self._only_symbols else multiply(Number(number), *factors)
             )
-        return _positive_first(terms if self._only_symbols and terms else as_terms(add(*terms)))
+        return _sum_of(terms) if self._only_symbols and terms else add(*terms)
 
     def _power(self, index: int, degree: int) -> Expression:
         if (index, degree) not in self._powers:
@@ -227,9 +229,5 @@ def _reads_negative(polynomial: fmpz_mpoly) -> bool:
     return 2 * sum(number < 0 for number in coefficients) > len(coefficients)
 
 
-def _positive_first(terms: Iterable[Expression]) -> Expression:
-    """The sum of unlike terms, led by the first one that has no minus."""
-    ordered = list(terms)
-    first = next((index for index, term in enumerate(ordered) if not has_minus(term)), 0)
-    ordered.insert(0, ordered.pop(first))
-    return Sum(tuple(ordered)) if len(ordered) > 1 else ordered[0]
+def _sum_of(unlike_terms: Sequence[Expression]) -> Expression:
+    return Sum(tuple(unlike_terms)) if len(unlike_terms) > 1 else unlike_terms[0]

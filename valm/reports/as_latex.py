@@ -39,7 +39,7 @@ def _broken(expression: Expression, printer: LatexPrinter) -> str:
     if not isinstance(expression, Sum):
         return printer(expression)
     written, used = "", 0
-    for term, typeset in zip(expression.children, printer.terms(expression), strict=True):
+    for term, typeset in printer.terms(expression):
         if used and used + length(term) > _WIDTH:
             written, used = written + " \\\\\n&\\quad", 0
         written, used = f"{written} {typeset}", used + length(term) + 3

@@ -52,7 +52,7 @@ def _wrapped(lead: str, formula: str, width: int) -> list[str]:
     depths = list(accumulate((sign == "(") - (sign == ")") for sign in formula))
     lines, start = [], 0
     while len(formula) - start > room:
-        window = range(start + 3, start + room + 1)
+        window = range(start + room // 3, start + room + 1)
         breaks = [k for k in window if formula[k] == " " and formula[k - 1] not in "+-"]
         breaks += [k for k in window if formula[k] in "*/" and "*" not in (formula[k - 1], formula[k + 1])]
         end = min(breaks, key=lambda k: (depths[k], formula[k] != " ", -k), default=start + room)

@@ -57,8 +57,9 @@ class System(Model):
         with within(("structure",), "the structure"):
             self._vector = compose(structure, vectors)
         own = scope.parameters()
-        merged = own | self._vector.parameters
-        self.parameters = replace(merged, defaults={**merged.defaults, **own.defaults})
+        theirs = self._vector.parameters
+        defaults = {name: value for name, value in theirs.defaults.items() if name not in own.defaults}
+        self.parameters = own | replace(theirs, defaults=defaults)
         self.parameters.check(self.parameters.defaults)
 
     def _component(self, given: Any, scope: Scope, name: str, place: Place) -> Vector:
@@ -70,6 +71,8 @@ class System(Model):
                 raise ModelError(f"the component {name} needs both from and to", place)
             return Vector.between(*(self._component(given[end], scope, name, (*place, end)) for end in ("from", "to")))
         if isinstance(given, str):
+            if not given.isidentifier():
+                raise ModelError(f"the component {name} needs a probability for each state, as in [0.9, 0.1]", place)
             if given not in _NAMED_VECTORS:
                 raise unknown("vector", given, _NAMED_VECTORS, f"for the component {name}", place)
             return _NAMED_VECTORS[given](size)

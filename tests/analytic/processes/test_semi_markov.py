@@ -64,6 +64,12 @@ def test_a_sharp_clock_far_behind_a_fast_one(close):
     assert race.jump("s", "a").form == "integral"
 
 
+def test_a_stiff_closed_form(close):
+    """With x = 1/(rate·scale)², q = x - 3x² + ..."""
+    race = SemiMarkov({"s -> a": "rayleigh(scale=1e6)", "s -> b": "exponential(rate=1e3)"})
+    close(race.jump("s", "a").decimal(30), mpmath.mpf("1e-18") - mpmath.mpf("3e-36"), "1e-29")
+
+
 def test_the_unevaluated_integral_is_a_sympy_integral():
     jump = SemiMarkov({"s -> a": "exponential(rate=a)", "s -> b": "exponential(rate=b)"}).jump("s", "a")
     assert isinstance(jump.integral.expr, sympy.Integral)

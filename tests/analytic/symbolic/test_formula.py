@@ -1,4 +1,7 @@
 import math
+import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -46,6 +49,8 @@ def test_a_negative_default_makes_a_real_symbol():
     chain = CTMC({(0, 1): "-c", (1, 0): "k"}, parameters={"c": -2, "k": 1})
     assert [symbol.is_positive for symbol in chain.steady(0).symbols.values()] == [None, True]
     assert chain.steady(0).value() == 1 / 3
+    negative = sympy.Symbol("n", negative=True)
+    assert CTMC({(0, 1): -negative}).time_to(1).expr == -1 / negative
 
 
 def test_a_complement_keeps_every_digit(unit, close):
@@ -82,6 +87,20 @@ def test_infinite_operands():
     for meaningless in (never - never, never / never, 0 * never):
         with pytest.raises(UndefinedError):
             meaningless.value(a=1, b=1)
+
+
+def test_two_designs_keep_their_own_values(unit):
+    assert (unit.mttf() / unit.with_values(lam=1).mttf()).value() == 100
+    assert unit.mttf().subs(lam="2*lam").value() == 50
+
+
+def test_a_solved_model_can_be_sent_to_another_process(unit):
+    assert unit.availability().value(mu=0.03) == 0.75
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).availability().subs(mu='3*lam'))"
+    assert (
+        subprocess.run([sys.executable, "-c", script], input=pickle.dumps(unit), capture_output=True).stdout.strip()
+        == b"3/4"
+    )
 
 
 def test_subs_solves_the_special_model(unit):

@@ -26,6 +26,9 @@ from analytic.symbolic.tidy import tidy
         ("(erfc(x)^2 + erfc(x))/(1 + erfc(x))", "erfc(x)"),
         ("u^-k/(u^-k + v^-k)", "v**k/(u**k + v**k)"),
         ("sqrt(2)*(sqrt(2) + a) - 2", "sqrt(2)*a"),
+        ("sqrt(8)/(sqrt(2) + sqrt(8))", "2/3"),
+        ("sqrt(x)/(x + sqrt(x))", "1/(1 + sqrt(x))"),
+        ("sqrt(pi)*b/sqrt(2)", "sqrt(pi/2)*b"),
         ("(a + 1)^2 - a^2 - 2*a - 1", "0"),
     ],
 )
@@ -52,7 +55,7 @@ def test_tidying_and_printing_keep_the_value(seed, close):
     close(Formula.of(tidied).decimal(30, {name: point[name] for name in tidied.names}), expected.evalf(40))
 
 
-@pytest.mark.parametrize("given", ["2*lambda", "gamma*gamma(gamma/3)", "exp*exp(exp)", "E + I*S"])
+@pytest.mark.parametrize("given", ["2*lambda", "gamma*gamma(gamma/3)", "exp*exp(exp)", "E + I*S", "µ/(µ + 2*μ)"])
 def test_sympy_reads_the_text_whatever_the_names(given, close):
     formula = Formula.of(given)
     read = sympy.parse_expr(

@@ -1,0 +1,124 @@
+"""Rates and probabilities that depend on t."""
+
+import math
+from fractions import Fraction
+
+import mpmath
+import pytest
+import scipy.integrate
+import sympy
+
+from analytic import CTMC, DTMC, MeasureError, ModelError
+from analytic.symbolic.printing import sympy_text
+
+VALUES = {"c": 0.3, "k": 1.7, "lam": 0.4, "mu": 0.9}
+CLOSED = [
+    {(0, 1): "c*t", (1, 2): "mu"},
+    {(0, 1): "lam", (1, 2): "c*t"},
+    {(0, 1): "c*t", (1, 2): "lam*t", (0, 2): "mu*t"},
+    {(0, 1): "c*k*t^(k - 1)", (1, 0): "mu*t^(k - 1)", (1, 2): "lam*t^(k - 1)"},
+    {(0, 1): "c*(t/lam)^k", (1, 2): "(t/mu)^k", (2, 0): "t^k"},
+    {(0, 1): "c/(1 + t)", (1, 2): "mu/(1 + t)", (1, 0): "lam/(1 + t)"},
+    {(0, 1): "c*(1 + sin(k*t))", (1, 2): "mu*(1 + sin(k*t))"},
+    {(0, 1): "c*exp(k*t/5)", (1, 2): "mu*exp(k*t/5)"},
+    {(0, 1): "lam + c*t", (0, 2): "mu"},
+    {(0, 1): "c/(k + t)", (0, 2): "mu/(k + t)", (1, 2): "lam/(k + t)"},
+]
+
+
+def integrated(rates, time):
+    functions = {pair: sympy.lambdify("t", sympy.sympify(rate).subs(VALUES)) for pair, rate in rates.items()}
+
+    def slope(t, p):
+        change = [0, 0, 0]
+        for (i, j), rate in functions.items():
+            change[i] -= p[i] * rate(t)
+            change[j] += p[i] * rate(t)
+        return change
+
+    return scipy.integrate.solve_ivp(slope, (0, time), [1, 0, 0], "DOP853", rtol=1e-13, atol=1e-16).y[:, -1]
+
+
+@pytest.mark.parametrize("rates", CLOSED, ids=str)
+def test_closed_forms_against_an_explicit_integrator(rates):
+    chain = CTMC(rates, states=range(3), parameters=VALUES)
+    for formula, expected in zip(chain.probability().values(), integrated(rates, 2), strict=True):
+        assert (formula.form, formula.notes(t=2)) == ("closed", [])
+        assert formula.value(t=2) == pytest.approx(expected, rel=1e-10)
+        read = sympy.parse_expr(sympy_text(formula.tree)).subs({**VALUES, "t": 2})
+        assert complex(read.evalf()) == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_weibull_hazard():
+    unit = CTMC({"up -> down": "k/eta*(t/eta)^(k - 1)", "down -> up": "mu"}, up=["up"])
+    assert str(unit.reliability()) == "exp(-t**k/eta**k)"
+    assert str(unit.mttf()) == "eta*gamma(1 + 1/k)"
+    assert unit.reliability().value(k=0.5, eta=1, mu=1, t=0) == 1
+
+
+@pytest.mark.parametrize(
+    ("c", "mu", "time"), [("0.02", "0.5", 6), ("1e-20", "1e6", 1000), ("3", "1e-3", 2), ("1", "1", "1e-9")]
+)
+def test_the_integrator_keeps_relative_accuracy(c, mu, time, close):
+    down = CTMC({"up -> down": "c*t", "down -> up": "mu"}).probability("down")
+    c, mu, time = map(mpmath.mpf, (c, mu, time))
+    ages = [0, min(time / 2, 10 / mu), min(time, 200 / mu)]
+    expected = mpmath.quad(lambda age: (time - age) * mpmath.exp(-age * (mu + c * (time - age / 2))), ages) * c
+    assert down.form == "numeric"
+    close(down.decimal(c=str(c), mu=str(mu), t=str(time)), expected, "2e-9")
+
+
+def test_the_integrator_with_a_rate_infinite_at_zero_and_a_reward_on_it(close):
+    unit = CTMC({"up -> down": "1/(2*sqrt(t))", "down -> up": 1}, rewards={"net": {"up -> down": 1, "down -> up": -1}})
+    expected = mpmath.quad(lambda root: mpmath.exp(root + root**2 - 6), [0, 2])
+    close(unit.probability("down").decimal(t=4), expected, "2e-9")
+    close(unit.accumulated("net").decimal(t=4), expected, "2e-8")
+
+
+def test_a_rate_that_switches_on(close):
+    unit = CTMC({"up -> down": "min(floor(t/3), 1)", "down -> up": 1})
+    close(unit.probability("down").decimal(t=4), -mpmath.expm1(-2) / 2, "1e-8")
+
+
+def test_a_rate_that_turns_negative():
+    up = CTMC({"up -> down": "sin(t)"}).probability("up")
+    assert up.value(t=3) == pytest.approx(math.exp(math.cos(3) - 1), rel=1e-14)
+    for route in (up.value, up.function()):
+        with pytest.raises(ModelError, match="must not be negative"):
+            route(t=7)
+
+
+@pytest.mark.parametrize(
+    "measure", ["steady(up)", "availability", "mean_uptime", "embedded(up)", "sojourn(up)", "laplace(reliability)"]
+)
+def test_no_long_run(measure):
+    with pytest.raises(MeasureError, match="depend on the time t"):
+        CTMC({"up -> down": "t", "down -> up": 1}, up=["up"]).measure(measure).decimal()
+
+
+def test_probabilities_that_depend_on_the_step():
+    chain = DTMC({"ok -> bad": "1/(t + 2)", "ok -> ok": "rest", "bad -> ok": "q", "bad -> bad": "rest"}, up=["ok"])
+    assert str(chain.reliability()) == "1/(1 + t)"
+    assert chain.probability("ok").subs(t=2).expr == sympy.Rational(1, 3) + chain.parameters.symbol("q") / 2
+    ok = Fraction(1)
+    for step in range(300):
+        ok = ok * (1 - Fraction(1, step + 2)) + (1 - ok) / 4
+    assert chain.probability("ok").value(q=0.25, t=300) == float(ok)
+
+
+def test_only_the_steps_that_are_taken_must_be_valid():
+    worn = DTMC({"ok -> bad": "t/4", "ok -> ok": "rest"}).probability("bad")
+    assert worn.value(t=5) == 1
+    with pytest.raises(ModelError, match="at t = 5"):
+        worn.value(t=6)
+
+
+def test_a_sequence_of_matrices():
+    matrices = [sympy.Matrix(each) / 10 for each in ([[9, 1], [0, 10]], [[5, 5], [2, 8]], [[0, 10], [10, 0]])]
+    product = matrices[0] * matrices[1] * matrices[2]
+    assert DTMC.from_matrices(matrices).probability(2).subs(t=3).expr == product[0, 1]
+    assert DTMC.from_matrices(matrices, cycle=True).probability(2).value(t=7) == float((product**2 * matrices[0])[0, 1])
+    with pytest.raises(ModelError, match="matrices for 3 steps"):
+        DTMC.from_matrices(matrices).probability(2).value(t=4)
+    with pytest.raises(ModelError, match="step 1"):
+        DTMC.from_matrices([matrices[0], [[0.5, 0.4], [0, 1]]])
