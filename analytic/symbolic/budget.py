@@ -19,13 +19,19 @@ class Meter:
 
     def product(self, left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
         """left·right, unless that would pass the budget."""
-        self.spend(_words(left) * _words(right))
+        self.spend(_cost(left, right))
         limit = self.budget * _INTERMEDIATE_TERMS_PER_UNIT
         if len(left) * len(right) > 4 * limit and _most_terms(left, right) > 4 * limit:
             raise self.exceeded()
         result = left * right
         if len(result) > limit:
             raise self.exceeded()
+        return result
+
+    def quotient(self, dividend: fmpz_mpoly, divisor: fmpz_mpoly) -> fmpz_mpoly:
+        """An exact quotient, charged as the product that it undoes."""
+        result = dividend / divisor
+        self.spend(2 * _cost(result, divisor))
         return result
 
     def spend(self, work: int) -> None:
@@ -48,10 +54,15 @@ class Meter:
         )
 
 
+def _cost(left: fmpz_mpoly, right: fmpz_mpoly) -> int:
+    """The products of terms in left·right. With many symbols a monomial takes several machine words."""
+    return _words(left) * _words(right) * (1 + left.context().nvars() // 32)
+
+
 def _words(polynomial: fmpz_mpoly) -> int:
     """The number of terms, weighted by the length of a typical coefficient."""
     terms = len(polynomial)
-    return terms and terms * (1 + polynomial.coefficient(terms // 2).bit_length() // 512)
+    return terms and terms * (1 + polynomial.coefficient(terms // 2).bit_length() // 256)
 
 
 def _most_terms(left: fmpz_mpoly, right: fmpz_mpoly) -> int:

@@ -74,7 +74,7 @@ def _solve(rows: dict[int, _Row], field: Field) -> tuple[_Row, fmpz_mpoly]:
                 entry = meter.product(pivot, row[column]) if column in row else zero
                 if multiplier is not None and column in pivot_row:
                     entry = entry - meter.product(multiplier, pivot_row[column])
-                row[column] = entry if shared.is_one() else entry / shared
+                row[column] = entry if shared.is_one() else meter.quotient(entry, shared)
             touched[other] = touched[other] - merged | {state}
         outermost -= merged
         outermost.add(state)
@@ -87,5 +87,5 @@ def _solve(rows: dict[int, _Row], field: Field) -> tuple[_Row, fmpz_mpoly]:
             numerators[state] = row[_RIGHT_SIDE]
         else:
             known = sum((meter.product(entry, numerators[column]) for column, entry in row.items()), zero)
-            numerators[state] = meter.admit(-known / pivots[state])
+            numerators[state] = meter.admit(meter.quotient(-known, pivots[state]))
     return numerators, determinant

@@ -19,7 +19,7 @@ from analytic.symbolic.rational import Field, RationalFunction
 from analytic.symbolic.tidy import Writer, can_factor, factored
 
 _MOST_TERMS_MERGED = 400
-_WORK_PER_FACTOR = 400
+WORK_PER_FACTOR = 400
 """What handling one factor in Python costs, in the units of a `Meter`."""
 
 
@@ -87,7 +87,7 @@ class FactorTable:
     def product(self, left: Terms, right: Terms) -> Terms:
         """The product of two sums, not yet gathered."""
         factors = sum(len(term.powers) + 1 for term in (*left, *right))
-        self.meter.spend(_WORK_PER_FACTOR * factors * min(len(left), len(right)))
+        self.meter.spend(WORK_PER_FACTOR * factors * min(len(left), len(right)))
         return [first * second for first in left for second in right]
 
     def gathered(self, terms: Iterable[Factored]) -> Terms:
@@ -134,7 +134,7 @@ class FactorTable:
 
     def written(self, terms: Terms) -> Expression:
         """The sum as an expression."""
-        self.meter.spend(20 * _WORK_PER_FACTOR * sum(map(self._size, terms)))
+        self.meter.spend(4 * WORK_PER_FACTOR * sum(map(self._size, terms)))
         products = ((term.coefficient, sorted(term.powers.items())) for term in terms)
         return add(
             *(

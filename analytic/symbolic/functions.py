@@ -64,6 +64,7 @@ FUNCTIONS: Mapping[str, Function] = {
     "cos": Function(1, lambda x: x.cos(), _at(0, 1), _named(r"\cos"), "cos"),
     "acos": Function(1, lambda x: x.acos(), _at(1, 0), _named(r"\arccos"), "arccos"),
     "abs": Function(1, abs, abs, r"\left|#\right|", "absolute", "Abs", positive=True),
+    "sign": Function(1, lambda x: x.sgn(), lambda x: fmpq((x > 0) - (x < 0)), _named(r"\operatorname{sgn}"), "sign"),
     "min": Function(None, lambda *xs: reduce(arb.min, xs), min, _named(r"\min"), "minimum", "Min", positive=True),
     "max": Function(None, lambda *xs: reduce(arb.max, xs), max, _named(r"\max"), "maximum", "Max", positive=True),
     "floor": Function(1, arb.floor, lambda x: fmpq(x.floor()), r"\left\lfloor #\right\rfloor", "floor"),

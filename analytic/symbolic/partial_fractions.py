@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from analytic.symbolic.expression import Symbol
-from analytic.symbolic.factored import Factored, FactorTable, Terms, constant
+from analytic.symbolic.factored import WORK_PER_FACTOR, Factored, FactorTable, Terms, constant
 from analytic.symbolic.rational import RationalFunction, in_powers
 
 VARIABLE = Symbol("#x")
@@ -80,6 +80,7 @@ class PartialFractions:
             return []
         if (key, order, pole) not in self._series:
             field, parts = self._table.field, self.coefficients(key)
+            self._table.meter.spend(25 * WORK_PER_FACTOR * len(parts))
             point = self.root(pole) if self.degree(pole) == 1 else field.element(VARIABLE)
             value = field.zero
             for power in range(len(parts) - 1, order - 1, -1):

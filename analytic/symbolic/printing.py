@@ -34,6 +34,7 @@ from analytic.symbolic.expression import (
     walk,
 )
 from analytic.symbolic.functions import FUNCTIONS
+from analytic.symbolic.sympy_bridge import for_sympy
 
 _ROOT_OF_TWO, _ROOT_OF_PI = sqrt(2), sqrt(PI)
 
@@ -164,7 +165,7 @@ def text(expression: Expression) -> str:
 
     >>> from analytic.symbolic.parser import as_expression
     >>> text(as_expression("-(a - b)^2 / (2*c^3) + erfcx(x)"))
-    '-(a - b)**2/(2*c**3) + exp(x**2)*erfc(x)'
+    'exp(x**2)*erfc(x) - (a - b)**2/(2*c**3)'
     """
     return Printer(expression.names)(spelled_out(expression))
 
@@ -179,7 +180,7 @@ def sympy_text(expression: Expression) -> str:
             return Call("factorial", (rewrite(node.children[0], unshadowed) - 1,))
         return None
 
-    plain = rewrite(spelled_out(expression), unshadowed)
+    plain = rewrite(spelled_out(for_sympy(expression)), unshadowed)
     return _SympyPrinter(plain)(plain)
 
 

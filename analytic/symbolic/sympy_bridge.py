@@ -24,6 +24,7 @@ from analytic.symbolic.expression import (
     exp,
     multiply,
     power,
+    rewrite,
 )
 from analytic.symbolic.functions import FUNCTIONS
 from analytic.symbolic.syntax import is_name
@@ -100,4 +101,29 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
                 return sympy.RootSum(convert(node.polynomial), sympy.Lambda(root, parts[0]), root)
         raise NoFormulaError("a computed number has no sympy expression")
 
-    return convert(expression)
+    return convert(for_sympy(expression))
+
+
+def for_sympy(expression: Expression) -> Expression:
+    """With x**t written as sign(x)**t*abs(x)**t in a sum over four or more roots.
+
+    Once t is a whole number, sympy sees a rational function in the plain form and sums it by symmetric polynomials,
+    which takes most of a minute for five roots.
+    """
+
+    def polar(node: Expression) -> Expression | None:
+        if (
+            isinstance(node, Power)
+            and isinstance(node.base, Symbol)
+            and node.base.name.startswith("#")
+            and node.exponent.names
+        ):
+            return call("sign", node.base) ** node.exponent * call("abs", node.base) ** node.exponent
+        return None
+
+    def rule(node: Expression) -> Expression | None:
+        if isinstance(node, RootSum) and len(node.coefficients) > 4:
+            return node.rebuilt([rewrite(node.body, polar), *node.coefficients])
+        return None
+
+    return rewrite(expression, rule)

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -26,6 +27,22 @@ def test_json(command):
 def test_options(command, options, formula, value):
     [result] = command("solve", "two_of_three.yaml", *options, "mttf", "--format", "json").results
     assert (result["formula"], result["value"]) == (formula, value)
+
+
+def test_the_classification_is_shown(command, model_file):
+    path = model_file("kind: dtmc\ntransitions:\n  s -> a: 0.5\n  s -> end: 0.5\n  a -> b: 1\n  b -> a: 1\n")
+    run = command("solve", path)
+    assert "closed class: a, b, with period 2\ntransient: s\nabsorbing: end\n" in run.out
+    assert "not a limit" in run.err
+    found = json.loads(command("solve", path, "--format", "json").out)["classification"]
+    assert (found["recurrent"], found["period"]) == (["a", "b", "end"], "2")
+
+
+def test_a_formula_that_does_not_apply_is_marked(command):
+    run = command("solve", "two_of_three.yaml", "availability", "--set", "lam=0", "--set", "mu=0", "--format", "json")
+    assert run.results[0]["value"] == "1"
+    assert "does not apply at lam = 0, mu = 0" in run.results[0]["notes"][0]
+    assert "does not apply" in run.err
 
 
 def test_no_value_is_null(command):
@@ -76,6 +93,8 @@ def test_an_output_file_is_not_touched_by_a_failed_run(command, tmp_path):
         (["solve", "two_of_three.yaml", "--digits", "0"], "from 1 up"),
         (["solve", "two_of_three.yaml", "--initial", "tree"], 'valm: unknown state "tree"'),
         (["solve", "two_of_three.yaml", "-o", "no/such/folder.txt"], "cannot be written"),
+        (["solve", "readiness.yaml", "--method", "rk4"], "go together"),
+        (["solve", "toggle.yaml", "--method", "rk4", "--step", "1"], "ctmc"),
         (["solve", "wear.yaml", "--initial", "1"], "initial"),
     ],
 )

@@ -113,6 +113,14 @@ def test_a_pair_written_as_a_wave_still_holds_where_its_roots_are_real(close):
     close(at(formula.expr, a=100, b=1, c=1, t=1), formula.decimal(30, a=100, t=1))
 
 
+def test_sympy_evaluates_a_power_over_many_roots(close):
+    matrix = sympy.Matrix(6, 6, lambda i, j: 1 + (i * i + 3 * j + i * j * j) % 7)
+    matrix = sympy.Matrix([matrix[i, :] / sum(matrix[i, :]) for i in range(6)])
+    formula = DTMC.from_matrix(matrix).probability(2)
+    assert formula.expr.has(sympy.RootSum)
+    close(at(formula.expr, t=5), (matrix**5)[0, 1].evalf(30))
+
+
 def test_equal_and_nearly_equal_rates(close):
     worn = CTMC({"new -> worn": "a", "worn -> dead": "b"}).probability("worn")
     close(worn.decimal(30, a=2, b=2, t=3), 6 * mpmath.exp(-6))
