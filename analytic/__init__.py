@@ -16,9 +16,20 @@ from analytic.errors import (
 )
 from analytic.processes.automaton import Automaton
 from analytic.processes.ctmc import CTMC
-from analytic.processes.distributions import Exponential, Gamma, Law, Rayleigh, Weibull
 from analytic.processes.dtmc import DTMC
 from analytic.processes.graph import Classification
+from analytic.processes.laws.families import (
+    Deterministic,
+    Erlang,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Rayleigh,
+    Uniform,
+    Weibull,
+)
+from analytic.processes.laws.law import Law
+from analytic.processes.laws.survival import Survival
 from analytic.processes.semi_markov import SemiMarkov, Transition
 from analytic.symbolic.formula import Formula
 
@@ -28,6 +39,8 @@ __all__ = [
     "AccuracyError",
     "Automaton",
     "Classification",
+    "Deterministic",
+    "Erlang",
     "Exponential",
     "ExpressionError",
     "FileError",
@@ -35,6 +48,7 @@ __all__ = [
     "Gamma",
     "InputTypeError",
     "Law",
+    "Lognormal",
     "MeasureError",
     "MissingFileError",
     "MissingValueError",
@@ -42,8 +56,10 @@ __all__ = [
     "NoFormulaError",
     "Rayleigh",
     "SemiMarkov",
+    "Survival",
     "Transition",
     "UndefinedError",
+    "Uniform",
     "UnknownNameError",
     "ValmError",
     "Weibull",

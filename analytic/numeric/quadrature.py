@@ -1,13 +1,13 @@
 """Integrals over times, to the working precision, at whatever scale the integrand lives.
 
-The variable is x = log t, in which the integrand of a race has a single peak. The peak and its width are found first.
+The variable is x = log(t - low), or its like for both ends of a finite range. The highest peak is found first.
 Gauss–Legendre panels then go outwards from it, doubling in width until they add nothing, and each is halved until its
 halves agree with it. That difference is the error estimate, and goes into the radius of the result.
 """
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 
 from flint import arb, ctx
 
@@ -15,32 +15,41 @@ from analytic.errors import AccuracyError
 
 Integrand = Callable[[arb], arb]
 
+_SCAN = (0, *(side * 2.0**k for k in range(-1, 6) for side in (1, -1)))
 _MOST_BITS = 700
 _MOST_PANELS = 2000
 _FARTHEST = 2.0**24
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
-def integrate(integrand: Integrand, scale: arb) -> arb:
-    """∫ f(t) dt from 0 to ∞, for an f whose t·f(t) has one peak. The search for the peak starts at t = `scale`.
+def integrate(integrand: Integrand, low: arb, high: arb, scales: Sequence[arb]) -> arb:
+    """∫ f(t) dt from `low` to `high`, which may be infinite. The integrand lives around the `scales`.
 
-    >>> print(integrate(lambda t: (-t / 10**9).exp(), arb(1)).str(10, radius=False))
+    >>> print(integrate(lambda t: (-t / 10**9).exp(), arb(0), arb.pos_inf(), [arb(1)]).str(10, radius=False))
     1.000000000e+9
     """
-    bits = min(ctx.prec, _MOST_BITS)
+    bits, endless = min(ctx.prec, _MOST_BITS), not high.is_finite()
 
-    def in_log_time(x: arb) -> arb:
-        time = x.exp()
-        return integrand(time) * time
+    def mapped(x: arb) -> arb:
+        gap = x.exp()
+        if endless:
+            return integrand(low + gap) * gap
+        share = gap / (1 + gap)
+        return integrand(low + (high - low) * share) * (high - low) * share / (1 + gap)
 
+    @cache
     def height(x: float) -> arb:
-        return in_log_time(arb(x)).abs_upper()
+        value = mapped(arb(x))
+        return value.abs_upper() if value.is_finite() else arb(0)
 
     with ctx.workprec(bits + 32):
-        peak, width = _peak(height, float(scale.log()))
+        marks = [float(((each - low) / (1 if endless else high - each)).log()) for each in scales if low < each < high]
+        scan = [mark + offset for mark in marks + [0.0] * (not endless or not marks) for offset in _SCAN]
+        peak, width = _peak(height, max(scan, key=height))
         tolerance = height(peak) * width * arb(2) ** -bits
-        panels = _Panels(in_log_time, 12 + bits // 5, tolerance)
-        return panels.outwards(arb(peak), arb(width)) - panels.outwards(arb(peak), arb(-width))
+        alive = [x for x in scan if height(x) > tolerance] + [peak]
+        panels = _Panels(mapped, 12 + bits // 5, tolerance)
+        return panels.outwards(arb(peak), arb(width), max(alive)) - panels.outwards(arb(peak), arb(-width), min(alive))
 
 
 def _peak(height: Callable[[float], arb], start: float) -> tuple[float, float]:
@@ -70,14 +79,14 @@ class _Panels:
         self._tolerance = tolerance
         self._left = _MOST_PANELS
 
-    def outwards(self, start: arb, step: arb) -> arb:
-        """The integral from `start` to infinity in the direction of `step`."""
+    def outwards(self, start: arb, step: arb, alive: float) -> arb:
+        """The integral from `start` to infinity in the direction of `step`. It goes at least as far as `alive`."""
         total = arb(0)
         while abs(step) < _FARTHEST:
             end = start + step
             total += self._checked(start, end, self._panel(start, end))
             beyond = (self._integrand(end) * step).abs_upper()
-            if beyond <= self._tolerance:
+            if beyond <= self._tolerance and (end - alive) * step >= 0:
                 return total + arb(0, beyond)
             start, step = end, 2 * step
         raise AccuracyError("an integral does not converge: its tail does not vanish")

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from analytic.errors import ModelError, NoFormulaError, unknown
 from analytic.numeric.fixed_step import METHODS
-from analytic.processes.distributions import LAWS
 from analytic.processes.edges import Edge
 from analytic.processes.kernel import Kernel
+from analytic.processes.laws.law import LAWS
 from analytic.processes.markov_chain import MarkovChain
 from analytic.processes.transients.question import Question, Transient
 from analytic.processes.transients.stepping import FixedStep, error_note
@@ -33,7 +33,6 @@ class CTMC(MarkovChain):
     """
 
     kind = "ctmc"
-    _discrete = False
     _method: FixedStep | None = None
 
     def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:

@@ -27,6 +27,7 @@ Row = Mapping[int, Expression]
 """A sparse vector over the states. It holds no zeros."""
 
 
+ENDLESS_JUMPS = "the process can loop for ever through sojourns of length 0, so time does not pass"
 _NO_PASSAGE = "what happens over unlimited time cannot be found"
 
 
@@ -83,6 +84,8 @@ class Kernel:
         """The long-run ratio of two earnings, by default per unit time: Σ_C P(end in C)·Σ y_i e_i / Σ y_i h_i."""
         self.require_constant(reachable(self.weights, self.initial), "there is no long run")
         divisor = self.holding if per is None else per
+        if any(all(divisor[state] == ZERO for state in states) for states in self.closed_classes):
+            raise MeasureError(ENDLESS_JUMPS)
         classes = [states for states in self.closed_classes if not earnings.keys().isdisjoint(states)]
 
         def job(arithmetic: Arithmetic[T]) -> T:

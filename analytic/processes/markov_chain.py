@@ -1,26 +1,22 @@
 """What Markov chains in continuous and in discrete time share."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Self, Unpack
+from typing import Any, Self, Unpack
 
 from analytic.processes.edges import Edge
 from analytic.processes.exploration import Rule, explored
 from analytic.processes.kernel import Kernel, Row, sparse
 from analytic.processes.matrices import read_matrix
 from analytic.processes.process import Options, Process
+from analytic.processes.rewards import Reward
 from analytic.processes.transients.question import Question, Transient
-from analytic.processes.transients.resolvent import transformed
 from analytic.processes.transients.values import value_at
 from analytic.processes.transients.varying import varying_form
 from analytic.state_space import State
-from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.expression import ONE, TIME, ZERO, Expression, Symbol, add, substitute
-from analytic.symbolic.formula import Formula
-from analytic.symbolic.parameters import of_expressions
+from analytic.symbolic.expression import ONE, TIME, ZERO, Expression, add, substitute
 from analytic.symbolic.parser import Quantity
-from analytic.symbolic.printing import text
 from analytic.symbolic.request import Request
 from analytic.symbolic.sympy_bridge import Sympy, to_sympy
 from analytic.symbolic.tidy import tidy
@@ -30,7 +26,6 @@ class MarkovChain(Process):
     """A process whose transitions are labelled by rates or by probabilities."""
 
     _labels: dict[Edge, Expression]
-    _discrete: ClassVar[bool]
 
     def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
         fixed = request.constants
@@ -45,7 +40,8 @@ class MarkovChain(Process):
 
     def _transient(self, question: Question, request: Request) -> Transient:
         kernel = self._kernel(request)
-        return Transient.of(kernel.weights, kernel.initial, question, self._discrete)
+        readout = Reward(question.readout, question.on_jumps).earnings(kernel.weights, kernel.holding)
+        return Transient.of(kernel.weights, kernel.initial, replace(question, readout=readout), self._discrete)
 
     def _in_time(self, question: Question, request: Request) -> Expression:
         transient = self._transient(question, request)
@@ -64,19 +60,9 @@ class MarkovChain(Process):
         general = varying_form(transient, request, self.parameters.defaults, self._memo)
         return substitute(general, {TIME.name: request.time})
 
-    def _transforms(self, question: Callable[[Request], Question]) -> dict[str, Callable[[str], Formula]]:
-        def transform(name: str) -> Formula:
-            leak = Symbol(name) - int(self._discrete)
-
-            def derive(request: Request) -> Expression:
-                return transformed(
-                    self._transient(question(request), request), substitute(leak, request.fixed), request
-                )
-
-            converges = Condition(leak, Must.NOT_BE_NEGATIVE, text(leak), (), "A transform is given where it converges")
-            return Formula(derive, self.parameters | replace(of_expressions([leak]), conditions=(converges,)))
-
-        return {"z_transform" if self._discrete else "laplace": transform}
+    def _discounted(self, stop: frozenset[int], leak: Expression, request: Request) -> tuple[Mapping[int, Row], Row]:
+        kernel = self._kernel(request)
+        return {state: {} if state in stop else row for state, row in kernel.weights.items()}, kernel.holding
 
     @classmethod
     def from_matrix(cls, matrix: Any, states: Iterable[State] | None = None, **options: Unpack[Options]) -> Self:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypedDict, overload
+from typing import Any, ClassVar, TypedDict, overload
 
 from analytic.errors import MeasureError, ModelError, listing, unknown, within
 from analytic.model import ByState, Model, measure
@@ -14,9 +14,9 @@ from analytic.processes.rewards import Reward, read_reward
 from analytic.processes.transients.question import Question
 from analytic.state_space import State, States, StateSpace, as_mapping
 from analytic.symbolic.conditions import Condition, Must, brief
-from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, add, substitute
+from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Symbol, add, substitute
 from analytic.symbolic.formula import Formula
-from analytic.symbolic.parameters import Assignments, Parameters, Scope
+from analytic.symbolic.parameters import Assignments, Parameters, Scope, of_variable
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
@@ -41,6 +41,8 @@ class Process(Model):
     states, `sets` names sets of states, and each of `rewards` maps states and transitions to amounts. `parameters`
     maps each name to its default value or to None, and makes any other name an error.
     """
+
+    _discrete: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -72,6 +74,10 @@ class Process(Model):
         }
         self.parameters = scope.parameters().over_all_time()
         self._memo = Memo()
+        self._validate()
+
+    def _validate(self) -> None:
+        """Check at the default values whatever the conditions on the parameters cannot say."""
 
     @abstractmethod
     def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
@@ -130,7 +136,7 @@ class Process(Model):
 
         def build() -> Kernel:
             initial = sparse((state, substitute(share, fixed)) for state, share in self._initial.items())
-            amounts = [amount for reward in self._rewards.values() for amount in reward.amounts(fixed)]
+            amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
             return Kernel(*self._weights(request), initial, amounts, request)
 
         return self._memo.get(request.key(fixed), build)
@@ -160,11 +166,34 @@ class Process(Model):
         def derive(request: Request) -> Expression:
             return self._in_time(question(request), request)
 
-        return Formula(derive, self._with_time(), transforms=self._transforms(question))
+        def transform(name: str) -> Formula:
+            leak = Symbol(name) - int(self._discrete)
+            return Formula(
+                lambda at: self._transformed(question(at), substitute(leak, at.fixed), at),
+                self.parameters | of_variable(leak),
+            )
 
-    def _transforms(self, question: Callable[[Request], Question]) -> dict[str, Callable[[str], Formula]]:
-        """The transforms in t of the answer to a question."""
-        return {}
+        return Formula(
+            derive, self._with_time(), transforms={"z_transform" if self._discrete else "laplace": transform}
+        )
+
+    def _transformed(self, question: Question, leak: Expression, request: Request) -> Expression:
+        """The Laplace transform at s = leak, or the z-transform at z = 1 + leak.
+
+        It is what the process earns before it is stopped, if it can be stopped at any moment at the rate `leak`.
+        """
+        rows, holding = self._discounted(question.stop, leak, request)
+        outside, scale = len(rows), (1 + leak if self._discrete else ONE) / (leak if question.accumulated else ONE)
+        earned = Reward(question.readout, question.on_jumps).earnings(rows, holding)
+        earned = {state: scale * amount for state, amount in earned.items()}
+        weights = [{**row, **sparse([(outside, leak * holding[state])])} for state, row in rows.items()]
+        kernel = Kernel([*weights, {}], [ONE] * (outside + 1), self._kernel(request).initial, earned.values(), request)
+        kernel.require_constant(reachable(kernel.weights, kernel.initial), "there is no transform")
+        return kernel.until(earned, frozenset([outside]))
+
+    @abstractmethod
+    def _discounted(self, stop: frozenset[int], leak: Expression, request: Request) -> tuple[Mapping[int, Row], Row]:
+        """The weights and holding times when every state also leaks at a rate, and those in `stop` do nothing else."""
 
     def _with_time(self) -> Parameters:
         return self.parameters.with_time()
@@ -285,13 +314,20 @@ class Process(Model):
     def reward(self, name: str) -> Formula:
         """A reward per unit time in the long run."""
         reward = self._reward(name)
-        return self._long_run(lambda kernel, request: reward.earnings(kernel, request.constants))
+        return self._long_run(
+            lambda kernel, request: reward.at(request.constants).earnings(kernel.weights, kernel.holding)
+        )
 
     @measure
     def accumulated(self, name: str) -> Formula:
         """The expected reward up to time t."""
         reward = self._reward(name)
-        return self._timed(lambda at: Question(reward.earnings(self._kernel(at), at.constants), accumulated=True))
+
+        def question(request: Request) -> Question:
+            amounts = reward.at(request.constants)
+            return Question(amounts.in_states, accumulated=True, on_jumps=amounts.on_transitions)
+
+        return self._timed(question)
 
     @measure
     def reward_until(self, name: str, state: States, /, *states: States) -> Formula:
@@ -299,7 +335,7 @@ class Process(Model):
         reward, targets = self._reward(name), self._space.select_each([state, *states])
 
         def solve(kernel: Kernel, request: Request) -> Expression:
-            total = kernel.until(reward.earnings(kernel, request.constants), targets)
+            total = kernel.until(reward.at(request.constants).earnings(kernel.weights, kernel.holding), targets)
             if kernel.may_miss(targets):
                 request.notes.append("the target may be missed; the reward of the paths that miss it is included")
             return total

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from analytic.errors import ModelError, within
 from analytic.processes.edges import Edge, arrow, as_transition
-from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.kernel import Row, sparse
 from analytic.state_space import StateSpace, as_mapping
 from analytic.symbolic.expression import ZERO, Expression, Values, substitute
 from analytic.symbolic.parameters import Scope
+from analytic.symbolic.rational import is_zero
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,22 @@ class Reward:
     in_states: Mapping[int, Expression]
     on_transitions: Mapping[Edge, Expression]
 
-    def amounts(self, fixed: Values) -> list[Expression]:
-        """All its amounts, at some values."""
-        return [substitute(amount, fixed) for amount in (*self.in_states.values(), *self.on_transitions.values())]
+    def at(self, fixed: Values) -> "Reward":
+        """The reward at some values, without the amounts that are then 0."""
+        on_transitions = {edge: substitute(amount, fixed) for edge, amount in self.on_transitions.items()}
+        in_states = sparse((state, substitute(rate, fixed)) for state, rate in self.in_states.items())
+        return Reward(in_states, {edge: amount for edge, amount in on_transitions.items() if not is_zero(amount)})
 
-    def earnings(self, kernel: Kernel, fixed: Values) -> Row:
+    @property
+    def amounts(self) -> list[Expression]:
+        """All its amounts."""
+        return [*self.in_states.values(), *self.on_transitions.values()]
+
+    def earnings(self, weights: Mapping[int, Row], holding: Row) -> Row:
         """e_i = h_i r_i + Σ_j w_ij r_ij."""
-        earned = {state: kernel.holding[state] * substitute(rate, fixed) for state, rate in self.in_states.items()}
+        earned = {state: holding[state] * rate for state, rate in self.in_states.items()}
         for (source, target), amount in self.on_transitions.items():
-            weight = kernel.weights[source].get(target, ZERO)
-            earned[source] = earned.get(source, ZERO) + weight * substitute(amount, fixed)
+            earned[source] = earned.get(source, ZERO) + weights[source].get(target, ZERO) * amount
         return sparse(earned.items())
 
 

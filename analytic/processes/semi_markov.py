@@ -9,26 +9,34 @@ The transitions of one state take one of three forms.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cache
+from itertools import combinations, starmap
 from typing import Any
 
-from analytic.errors import MeasureError, ModelError, unknown, within
-from analytic.processes.distributions import Exponential, Law, as_law
+from analytic.errors import ModelError, NoFormulaError, unknown, within
 from analytic.processes.edges import Edge, by_source
-from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.exits import Exits
+from analytic.processes.graph import reachable, reaching
+from analytic.processes.kernel import Kernel, Row
+from analytic.processes.laws.families import Exponential
+from analytic.processes.laws.law import Law
+from analytic.processes.laws.reading import as_law
 from analytic.processes.process import Process
-from analytic.processes.races import Race, mean_integral
-from analytic.processes.transients.question import Question
+from analytic.processes.transients.phases import as_phases, at_time_zero
+from analytic.processes.transients.question import Question, Transient
+from analytic.processes.transients.resolvent import closed_form
+from analytic.processes.transients.values import value_at
 from analytic.state_space import State
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, Values, add, substitute
+from analytic.symbolic.evaluation import ball
+from analytic.symbolic.expression import TIME, ZERO, Computed, Expression, substitute
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Scope
 from analytic.symbolic.parser import Quantity
-from analytic.symbolic.rational import is_zero
 from analytic.symbolic.request import Request
-from analytic.symbolic.tidy import tidy
+from analytic.symbolic.tidy import simplest, tidy
 
+_TIE = "Timers that fire at the same time tie. Make them differ, or give the state probabilities with sojourns"
 _INFINITE_MEAN = "At 0 the sojourn has an infinite mean"
 _FORMS = {
     ("clock",): "a race",
@@ -39,55 +47,14 @@ _FORMS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Transition:
-    """A `clock` alone, a `clock` and a `sojourn`, or a `probability` and a `sojourn`. Laws may be given as text."""
+    """A `clock` alone, a `clock` and a `sojourn`, or a `probability` and a `sojourn`.
 
-    clock: Law | str | None = None
+    A law is a `Law`, its text, or a frozen scipy.stats distribution.
+    """
+
+    clock: Any = None
     probability: Quantity = None
-    sojourn: Law | str | None = None
-
-
-@dataclass(frozen=True)
-class _Exits:
-    """The ways out of one state, by target."""
-
-    clocks: Mapping[int, Law]
-    probabilities: Row
-    sojourns: Mapping[int, Law]
-    signed: frozenset[str] = frozenset()
-
-    def at(self, values: Values, signed: frozenset[str]) -> "_Exits":
-        """The exits that can be taken at some values."""
-        clocks = {target: clock.at(values) for target, clock in self.clocks.items()}
-        clocks = {target: clock for target, clock in clocks.items() if not _never_comes(clock)}
-        probabilities = sparse((target, substitute(p, values)) for target, p in self.probabilities.items())
-        sojourns = {j: law.at(values) for j, law in self.sojourns.items() if j in clocks or j in probabilities}
-        return _Exits(clocks, probabilities, sojourns, signed)
-
-    @cached_property
-    def race(self) -> Race:
-        return Race(list(self.clocks.values()), self.signed)
-
-    @cached_property
-    def jumps(self) -> Row:
-        """q_ij."""
-        return dict(zip(self.clocks, self.race.wins, strict=True)) if self.clocks else self.probabilities
-
-    @cached_property
-    def sojourn(self) -> Expression:
-        """m_i. An absorbing state has none, and any positive number serves."""
-        if not self.sojourns:
-            return self.race.duration if self.clocks else ONE
-        return add(*(self.jumps[target] * law.expectation() for target, law in self.sojourns.items()))
-
-    def jump_integral(self, target: int) -> Expression:
-        if target in self.clocks and len(self.clocks) > 1:
-            return self.race.win_integral(list(self.clocks).index(target))
-        return self.jumps.get(target, ZERO)
-
-    def sojourn_integral(self) -> Expression:
-        if not self.sojourns:
-            return self.race.duration_integral() if self.clocks else INFINITY
-        return add(*(self.jump_integral(target) * mean_integral(law) for target, law in self.sojourns.items()))
+    sojourn: Any = None
 
 
 class SemiMarkov(Process):
@@ -126,7 +93,7 @@ class SemiMarkov(Process):
             )
         return parts
 
-    def _read_exits(self, row: Mapping[Edge, Mapping[str, Any]], scope: Scope) -> _Exits:
+    def _read_exits(self, row: Mapping[Edge, Mapping[str, Any]], scope: Scope) -> Exits:
         forms = {edge: _FORMS[tuple(parts)] for edge, parts in row.items()}
         first = next(iter(row), None)
         for edge, form in forms.items():
@@ -142,22 +109,39 @@ class SemiMarkov(Process):
         }
         chances = {edge: parts["probability"] for edge, parts in row.items() if "probability" in parts}
         probabilities = self._read_probabilities(chances, scope) if chances else {}
-        return _Exits(laws["clock"], {target: p for (_, target), p in probabilities.items()}, laws["sojourn"])
+        exits = Exits(laws["clock"], {target: p for (_, target), p in probabilities.items()}, laws["sojourn"])
+        timers = {edge: law.support[0] for edge in row if (law := exits.clocks.get(edge[1])) and law.is_timer}
+        for one, another in combinations(timers, 2):
+            what = f"the gap between the timers of {self._describe(one)[0]} and {self._describe(another)[0]}"
+            scope.require(
+                Condition(tidy(timers[another] - timers[one]), Must.NOT_BE_ZERO, what, self._describe(another)[1], _TIE)
+            )
+        return exits
 
     def _read_law(self, edge: Edge, role: str, given: object, scope: Scope) -> Law:
         name, transition = self._describe(edge)
         what, place = f"the {role} of {name}", (*transition, role)
         with within(place, what):
             law = as_law(given, scope.declared)
-        for key, argument in law.arguments.items():
-            if role == "sojourn" and key == "rate":
-                scope.require(Condition(argument, Must.BE_POSITIVE, f"the rate of {what}", place, _INFINITE_MEAN))
-            scope.read(argument, f"the {key} of {what}", place, law.requirement(key))
+        if role == "sojourn" and isinstance(law, Exponential) and law == Exponential(rate=law.rate):
+            scope.require(Condition(law.rate, Must.BE_POSITIVE, f"the rate of {what}", place, _INFINITE_MEAN))
+        law.register(scope, what, place)
         return law
 
-    def _exits_at(self, request: Request) -> list[_Exits]:
-        fixed, signed = request.constants, request.signed
-        return self._memo.get(("exits", request.key(fixed)), lambda: [each.at(fixed, signed) for each in self._exits])
+    def _validate(self) -> None:
+        self._exits_at(
+            Request(self.parameters.defaults, numeric=self.parameters.used <= self.parameters.defaults.keys())
+        )
+
+    def _exits_at(self, request: Request) -> list[Exits]:
+        def at(state: int, exits: Exits) -> Exits:
+            first = next(iter(exits.sojourns or exits.clocks), state)
+            with within(self._describe((state, first))[1], f"the state {self.states[state]}"):
+                return exits.at(request)
+
+        return self._memo.get(
+            ("exits", request.key(request.constants)), lambda: list(starmap(at, enumerate(self._exits)))
+        )
 
     def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
         exits = self._exits_at(request)
@@ -168,10 +152,47 @@ class SemiMarkov(Process):
 
     def _ratio(self, amount: Expression, row: Row, request: Request) -> Expression:
         # The q_ij of a row sum to 1, though as opaque integrals they would not cancel.
-        return amount if request.numeric else tidy(amount, request.budget)
+        return amount if request.numeric else simplest(amount, request.budget)
 
     def _in_time(self, question: Question, request: Request) -> Expression:
-        raise MeasureError("a semi-Markov process is solved for its time-free measures only")
+        initial, exits = self._kernel(request).initial, self._exits_at(request)
+        graph = {state: () if state in question.stop else each.jumps for state, each in enumerate(exits)}
+        earning = {*question.readout, *(source for source, _ in question.on_jumps)}
+        # What happens in the other states has no bearing on the answer, so it must not stand in the way of a formula.
+        needed = reachable(graph, initial) & reaching(graph, earning) - question.stop
+        exits = [each if state in needed else Exits() for state, each in enumerate(exits)]
+        asked = tuple(question.readout.items()), tuple(question.on_jumps.items()), question.stop, question.accumulated
+        key = request.key(request.constants), asked
+        at_start = self._memo.get(("start", key), lambda: at_time_zero(exits, initial, question))
+        if request.time == ZERO:
+            return at_start
+        if phases := self._memo.get(("phases", key), lambda: as_phases(exits, initial, question)):
+            return phases[1] + self._through_phases(phases[0], request)
+        if not request.numeric:
+            raise NoFormulaError(
+                "in time there is one only if the laws are exponential or Erlang, or mixtures of these"
+            )
+        from analytic.processes.transients.renewals import Curve
+
+        time = float(ball(request.time))
+        return Computed(cache(lambda: self._memo.get(("curve", key), lambda: Curve(exits, initial, question)).at(time)))
+
+    def _through_phases(self, transient: Transient, request: Request) -> Expression:
+        if not transient.weights:
+            return ZERO
+        if request.numeric:
+            return value_at(transient, request, self._memo)
+        return substitute(
+            closed_form(transient, request, self.parameters.defaults, self._memo), {TIME.name: request.time}
+        )
+
+    def _discounted(self, stop: frozenset[int], leak: Expression, request: Request) -> tuple[Mapping[int, Row], Row]:
+        parts = [
+            (Exits() if state in stop else each).discounted(leak) for state, each in enumerate(self._exits_at(request))
+        ]
+        return {state: row for state, (row, _) in enumerate(parts)}, {
+            state: time for state, (_, time) in enumerate(parts)
+        }
 
     def jump(self, source: State, target: State) -> Formula:
         """q_ij = ∫ Π_(k≠j) (1 - F_ik) dF_ij. The result's `integral` is that integral, unevaluated."""
@@ -185,12 +206,12 @@ class SemiMarkov(Process):
         """m_i. The result's `integral` is its defining integral, unevaluated."""
         i, formula = self._space.index(state), super().sojourn(state)
         return (
-            self._defined(formula, i, _Exits.sojourn_integral)
+            self._defined(formula, i, Exits.sojourn_integral)
             if self._exits[i].clocks or self._exits[i].sojourns
             else formula
         )
 
-    def _defined(self, formula: Formula, state: int, integral: Callable[[_Exits], Expression]) -> Formula:
+    def _defined(self, formula: Formula, state: int, integral: Callable[[Exits], Expression]) -> Formula:
         return replace(formula, integral=Formula(lambda at: integral(self._exits_at(at)[state]), self.parameters))
 
     def usual_measures(self) -> list[str]:
@@ -199,7 +220,3 @@ class SemiMarkov(Process):
         sojourns = [f"sojourn({name(state)})" for state in by_source(self._edges)]
         visits = [f"embedded({name(state)})" for state in range(len(self.states))]
         return jumps + sojourns + visits + super().usual_measures()
-
-
-def _never_comes(law: Law) -> bool:
-    return isinstance(law, Exponential) and is_zero(law.rate)

@@ -7,6 +7,7 @@ from itertools import count
 from analytic.symbolic.expression import (
     Expression,
     Integral,
+    MeijerG,
     Number,
     Power,
     Symbol,
@@ -81,9 +82,9 @@ class Abbreviator:
 
     def _with_names(self, whole: Expression, name: Callable[[Expression], Symbol]) -> Expression:
         def rule(node: Expression) -> Expression | None:
-            if isinstance(node, Integral):
-                return node
-            return name(node) if node in self._named and node != whole else None
+            if node in self._named and node != whole:
+                return name(node)
+            return node if isinstance(node, Integral | MeijerG) else None
 
         return rewrite(whole, rule)
 
@@ -94,7 +95,7 @@ def _is_plain_power(node: Expression) -> bool:
 
 def _parts(node: Expression) -> Sequence[Expression]:
     """The children, with a denominator, a square or a root taken for its base."""
-    if isinstance(node, Integral):
+    if isinstance(node, Integral | MeijerG):
         return []
     return [child.children[0] if _is_plain_power(child) else child for child in node.children]
 

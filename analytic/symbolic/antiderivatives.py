@@ -4,13 +4,11 @@ from collections.abc import Collection
 
 from analytic.symbolic.evaluation import sign
 from analytic.symbolic.expression import (
-    ONE,
     TIME,
     ZERO,
     Call,
     Expression,
     Number,
-    Power,
     Sum,
     add,
     as_factors,
@@ -22,9 +20,9 @@ from analytic.symbolic.expression import (
     multiply,
     rewrite,
     substitute,
-    walk,
 )
-from analytic.symbolic.integration import Integrator, gamma
+from analytic.symbolic.gamma_functions import gamma
+from analytic.symbolic.integration import Integrator
 from analytic.symbolic.tidy import tidy
 
 
@@ -39,10 +37,7 @@ def antiderivative(integrand: Expression, signed: Collection[str] = ()) -> Expre
     integrator = Integrator(TIME, signed)
     found = integrator.integral(integrand, ZERO, TIME)
     if found is None:
-        parts = [
-            integrator.integral(term, ZERO, TIME) or _shifted(term, integrator) or _wave(term)
-            for term in _expanded(integrand)
-        ]
+        parts = [integrator.integral(term, ZERO, TIME) or _wave(term) for term in _expanded(integrand)]
         found = add(*filter(None, parts)) if all(parts) else None
     return found and _collected(found)
 
@@ -79,7 +74,7 @@ def product_up_to(factor: Expression) -> Expression | None:
         base, times = as_power(each)
         if TIME.name not in each.names:
             ratio *= each
-        elif (line := _line(base)) and as_integer(times) is not None:
+        elif (line := Integrator(TIME).line(base)) and as_integer(times) is not None:
             shift = tidy(line[0] / line[1])
             if as_integer(shift) is not None and sign(shift) <= 0:
                 return None
@@ -90,34 +85,12 @@ def product_up_to(factor: Expression) -> Expression | None:
     return tidy(ratio) ** TIME * tidy(multiply(*gammas))
 
 
-def _line(expression: Expression) -> tuple[Expression, Expression] | None:
-    """The intercept and the slope, if the expression is linear in t."""
-    terms = Integrator(TIME).terms(expression)
-    by_power = {term.power: term.coefficient for term in terms or () if not term.decay}
-    if terms and len(by_power) == len(terms) and by_power.keys() - {ZERO} == {ONE}:
-        return by_power.get(ZERO, ZERO), by_power[ONE]
-    return None
-
-
-def _shifted(term: Expression, integrator: Integrator) -> Expression | None:
-    """A term with a power of a + b·t, integrated in that variable."""
-    bases = (node.base for node in walk([term]) if isinstance(node, Power) and isinstance(node.base, Sum))
-    base = next((each for each in bases if TIME.name in each.names), None)
-    line = base and _line(base)
-    if not base or not line or not integrator.is_positive(line[0]):
-        return None
-    intercept, slope = line
-    renamed = rewrite(term, lambda node: TIME if node == base else (TIME - intercept) / slope if node == TIME else None)
-    found = integrator.integral(renamed, intercept, base)
-    return found and found / slope
-
-
 def _wave(term: Expression) -> Expression | None:
     """A constant times the sine or the cosine of a + b·t."""
     wave = next(each for each in as_factors(term)[1] if TIME.name in each.names)
     if not isinstance(wave, Call) or wave.function not in ("sin", "cos") or TIME.name in (term / wave).names:
         return None
-    line = _line(wave.children[0])
+    line = Integrator(TIME).line(wave.children[0])
     primitive = call("sin", *wave.children) if wave.function == "cos" else -call("cos", *wave.children)
     return line and term / wave / line[1] * (primitive - substitute(primitive, {TIME.name: ZERO}))
 

@@ -18,6 +18,7 @@ class Must(Enum):
     BE_POSITIVE = "must be positive"
     NOT_BE_NEGATIVE = "must not be negative"
     NOT_EXCEED_ONE = "must not exceed 1"
+    NOT_BE_ZERO = "must not be 0"
     BE_ONE = "must be 1"
     BE_WHOLE = "must be a whole number"
     BE_REAL = "must be a real number"
@@ -45,7 +46,8 @@ class Condition:
         except UndefinedError as error:
             cause = error.message.removeprefix(f"in {self.what}: ")
             raise ModelError(f"{self.what} has no value{self._at(values)}: {cause}", self.place) from None
-        raise self.failure(f"{brief(value)}{self._at(values)}")
+        found = brief(value) if isinstance(value, Number) else decimal(refine(lambda: evaluate(value), 6), 6)
+        raise self.failure(f"{found}{self._at(values)}")
 
     def check_shape(self, values: Values, signed: Collection[str]) -> None:
         """Raise if the condition fails by its shape, the symbols being positive unless `signed`."""
@@ -70,6 +72,8 @@ class Condition:
                 return sign(value) >= 0
             case Must.NOT_EXCEED_ONE:
                 return sign(1 - value) >= 0
+            case Must.NOT_BE_ZERO:
+                return sign(value) != 0
             case Must.BE_ONE:
                 return is_zero(value - 1)
             case Must.BE_WHOLE:

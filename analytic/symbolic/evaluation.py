@@ -11,12 +11,12 @@ from analytic.errors import AccuracyError, MissingValueError, UndefinedError
 from analytic.numeric.digits import Real, refine
 from analytic.numeric.quadrature import integrate
 from analytic.symbolic.expression import (
-    INFINITY,
     Binder,
     Call,
     Computed,
     Expression,
     Integral,
+    MeijerG,
     Number,
     Power,
     Product,
@@ -64,7 +64,7 @@ def looks_positive(expression: Expression, signed: Collection[str] = ()) -> bool
             return looks_positive(expression.base, signed)
         case Call(function=name) if name == "exp" or not FUNCTIONS[name].positive:
             return name == "exp"
-        case Binder() | Computed():
+        case Binder() | Computed() | MeijerG():
             return False
     return all(looks_positive(child, signed) for child in expression.children)
 
@@ -108,6 +108,8 @@ class _Evaluator:
                 return _call(node.function, [self.value(child) for child in node.children])
             case Integral():
                 return self._integral(node)
+            case MeijerG():
+                return self.value(node.equals)
             case RootSum():
                 return sum(self._bound(node, root) for root in _roots([self.value(each) for each in node.coefficients]))
             case Computed():
@@ -117,11 +119,13 @@ class _Evaluator:
     def _bound(self, node: Binder, value: _Value) -> _Value:
         return _Evaluator({node.variable.name: value}, {}, self).value(node.body)
 
-    def _integral(self, node: Integral) -> arb:
-        if node.upper != INFINITY:
-            raise AccuracyError("only integrals up to infinity are evaluated")
-        scale = reduce(arb.min, (arb(self.value(each)) for each in node.scales))
-        return integrate(lambda time: arb(self._bound(node, time)), scale)
+    def _integral(self, node: Integral) -> Real:
+        lower, upper, *scales = map(self.value, node.children[1:])
+        if lower == upper:
+            return fmpq(0)
+        return integrate(
+            lambda time: arb(_real(self._bound(node, time))), arb(lower), arb(upper), list(map(arb, scales))
+        )
 
 
 def _roots(coefficients: list[_Value]) -> list[acb]:

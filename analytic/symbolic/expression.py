@@ -164,12 +164,29 @@ class Binder(Expression):
 
 
 class Integral(Binder):
-    """∫ body from 0 to `upper`. The `scales` are times at which the integrand is known to live."""
+    """∫ body from `lower` to `upper`. The `scales` are times around which the integrand is known to live."""
 
-    def __init__(self, variable: Symbol, body: Expression, upper: Expression, *scales: Expression) -> None:
+    def __init__(
+        self, variable: Symbol, body: Expression, lower: Expression, upper: Expression, *scales: Expression
+    ) -> None:
+        self.lower = lower
         self.upper = upper
         self.scales = scales
-        super().__init__(variable, body, upper, *scales)
+        super().__init__(variable, body, lower, upper, *scales)
+
+
+class MeijerG(Expression):
+    """G^(m,n)_(n,q), by its n parameters `above` and q `below`. It is evaluated as the integral that it `equals`."""
+
+    def __init__(self, m: int, n: int, equals: Expression, argument: Expression, *parameters: Expression) -> None:
+        self.m = m
+        self.equals = equals
+        self.argument = argument
+        self.above, self.below = parameters[:n], parameters[n:]
+        super().__init__((m, n, argument, parameters), (equals, argument, *parameters))
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return MeijerG(self.m, len(self.above), *children)
 
 
 class RootSum(Binder):
@@ -368,13 +385,13 @@ def natural_order(name: str) -> tuple[bool, list[tuple[str, int]]]:
 
 
 def walk(expressions: Iterable[Expression]) -> Iterator[Expression]:
-    """Every distinct node once, parents first and from left to right."""
+    """Every distinct node once, parents first and from left to right. What a G function equals is passed over."""
     seen: set[Expression] = set()
     pending = list(expressions)[::-1]
     while pending:
         if (node := pending.pop()) not in seen:
             seen.add(node)
-            pending += node.children[::-1]
+            pending += node.children[isinstance(node, MeijerG) :][::-1]
             yield node
 
 

@@ -20,8 +20,8 @@ class Function:
     """The value on rationals where it is rational, and None elsewhere."""
     latex: str
     """A template in which # stands for the arguments."""
-    array: str = ""
-    """The name of the ufunc in numpy or scipy.special, if there is one."""
+    array: str | Callable[..., Any] = ""
+    """The name of a ufunc in numpy or scipy.special, or a function of scipy.special and the arguments, or nothing."""
     sympy: str = ""
     """The name in sympy, where it differs from ours."""
     positive: bool = False
@@ -75,13 +75,42 @@ FUNCTIONS: Mapping[str, Function] = {
     "erfcx": Function(1, _erfcx, _at(0, 1), _named(r"\operatorname{erfcx}"), "erfcx", positive=True),
     "gamma": Function(1, lambda x: x.gamma(), lambda x: _factorial(x - 1), _named(r"\Gamma"), "gamma", positive=True),
     "factorial": Function(1, lambda x: (x + 1).gamma(), _factorial, r"\left(#\right)!", positive=True),
-    "hyp1f1": Function(3, lambda a, b, x: x.hypgeom_1f1(a, b), lambda a, b, x: _at(0, 1)(x), _named("{}_1F_1")),
+    "hyp1f1": Function(
+        3, lambda a, b, x: x.hypgeom_1f1(a, b), lambda a, b, x: _at(0, 1)(x), _named("{}_1F_1"), "hyp1f1"
+    ),
+    "betainc": Function(
+        3,
+        lambda a, b, x: x.beta_lower(a, b, regularized=1),
+        lambda a, b, x: None,
+        _named("I"),
+        "betainc",
+        positive=True,
+    ),
+    "Heaviside": Function(
+        1,
+        lambda x: (1 + x.sgn()) / 2,
+        lambda x: fmpq(1 + (x > 0) - (x < 0), 2),
+        _named(r"\theta"),
+        lambda _, x: 0.5 * (x > 0) + 0.5 * (x >= 0),
+    ),
     "KroneckerDelta": Function(2, lambda i, j: arb(int(i == j)), lambda i, j: fmpq(int(i == j)), r"\delta_{#}"),
     "schedule": Function(
         None, lambda k, *xs: _scheduled(k.mid().fmpq(), *xs), _scheduled, _named(r"\operatorname{schedule}")
     ),
-    "uppergamma": Function(2, lambda a, x: x.gamma_upper(a), lambda a, x: None, _named(r"\Gamma"), positive=True),
+    "uppergamma": Function(
+        2,
+        lambda a, x: x.gamma_upper(a),
+        lambda a, x: None,
+        _named(r"\Gamma"),
+        lambda special, a, x: special.gammaincc(a, x) * special.gamma(a),
+        positive=True,
+    ),
     "lowergamma": Function(
-        2, lambda a, x: x.gamma_lower(a), lambda a, x: x if x == 0 < a else None, _named(r"\gamma"), positive=True
+        2,
+        lambda a, x: x.gamma_lower(a),
+        lambda a, x: x if x == 0 < a else None,
+        _named(r"\gamma"),
+        lambda special, a, x: special.gammainc(a, x) * special.gamma(a),
+        positive=True,
     ),
 }

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
+from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.evaluation import looks_positive
 from analytic.symbolic.expression import (
     HALF,
@@ -26,18 +27,26 @@ from analytic.symbolic.expression import (
     add,
     as_factors,
     as_integer,
-    as_power,
-    as_terms,
     call,
     exp,
-    has_minus,
-    multiply,
+    is_call,
+    rewrite,
     sqrt,
+    substitute,
+    walk,
 )
+from analytic.symbolic.gamma_functions import gamma_between
+from analytic.symbolic.mellin import LARGEST_TERM, two_decays
+from analytic.symbolic.printing import text
+from analytic.symbolic.rational import Field
 from analytic.symbolic.roots import distributed_power
-from analytic.symbolic.tidy import tidy
+from analytic.symbolic.tidy import Writer, tidy
 
-_MOST_TERMS = 400
+_Rate = tuple[Expression, Expression]
+"""A shape and its rate."""
+_Decay = frozenset[_Rate]
+
+_MOST_TERMS = 4000
 _HIGHEST_ORDER = 120
 
 
@@ -47,16 +56,23 @@ class Term:
 
     coefficient: Expression
     power: Expression = ZERO
-    decay: frozenset[tuple[Expression, Expression]] = frozenset()
+    decay: _Decay = frozenset()
 
     def __mul__(self, other: "Term") -> "Term":
         return Term(self.coefficient * other.coefficient, self.power + other.power, _decay([*self.decay, *other.decay]))
 
 
 class Integrator:
-    """Integrates over a positive `variable`. All symbols but the `signed` ones are taken as positive."""
+    """Integrates over a positive `variable`. All symbols but the `signed` ones are taken as positive.
 
-    def __init__(self, variable: Symbol, signed: Collection[str] = ()) -> None:
+    A Meijer G function is no easier to evaluate than its integral, so for a value it is turned off by `with_meijer`.
+    """
+
+    def __init__(
+        self, variable: Symbol, signed: Collection[str] = (), budget: int = DEFAULT_BUDGET, with_meijer: bool = True
+    ) -> None:
+        self.budget = budget
+        self._with_meijer = with_meijer
         self._variable = variable
         self._signed = signed
 
@@ -69,9 +85,52 @@ class Integrator:
         'u*gamma(1 + 1/k)'
         """
         terms = self.terms(integrand)
-        parts = [self._of_term(term, low, high) for term in terms or ()]
-        found = [part for part in parts if part is not None]
-        return None if terms is None or len(found) < len(parts) else add(*found)
+        if terms is None:
+            return self._shifted(integrand, low, high)
+        groups: dict[_Decay, list[Term]] = {}
+        for term in terms:
+            groups.setdefault(term.decay, []).append(term)
+        return _total(self._of_group(group, low, high) for group in groups.values())
+
+    def with_upper_gamma(self, integrand: Expression) -> Expression | None:
+        """The integral from 0 to ∞ of Γ(k, r·t) times terms that decay with one shape other than 1."""
+        tail = next((each for each in as_factors(integrand)[1] if is_call(each, "uppergamma")), None)
+        line, terms = (self.line(tail.children[1]), self.terms(integrand / tail)) if tail else (None, None)
+        if not tail or not line or line[0] != ZERO or not terms or any(len(term.decay) != 1 for term in terms):
+            return None
+        return _total(
+            self._of_two_shapes(term, (ONE, line[1]), next(iter(term.decay)), tail.children[0]) for term in terms
+        )
+
+    def line(self, expression: Expression) -> tuple[Expression, Expression] | None:
+        """The intercept and the slope, if the expression is linear in the variable."""
+        terms = self.terms(expression)
+        by_power = {term.power: term.coefficient for term in terms or () if not term.decay}
+        if terms and len(by_power) == len(terms) and by_power.keys() - {ZERO} == {ONE}:
+            return by_power.get(ZERO, ZERO), by_power[ONE]
+        return None
+
+    def _shifted(self, integrand: Expression, low: Expression, high: Expression) -> Expression | None:
+        """An integrand with a power of a + b·t, in that variable."""
+        variable = self._variable
+        bases = (node.base for node in walk([integrand]) if isinstance(node, Power) and isinstance(node.base, Sum))
+        base = next((each for each in bases if variable.name in each.names), None)
+        line = base and self.line(base)
+        if (
+            not base
+            or not line
+            or not self.is_positive(line[0])
+            or (high == INFINITY and not self.is_positive(line[1]))
+        ):
+            return None
+        intercept, slope = line
+        renamed = rewrite(integrand, {base: variable, variable: (variable - intercept) / slope}.get)
+        if self.terms(renamed) is None:
+            return None
+        found = self.integral(
+            renamed, *(x if x == INFINITY else substitute(base, {variable.name: x}) for x in (low, high))
+        )
+        return found and found / slope
 
     def terms(self, node: Expression) -> list[Term] | None:
         """The expression multiplied out into terms, if it is a sum of them."""
@@ -89,6 +148,8 @@ class Integrator:
                 return _expanded([[Term(Number(node.coefficient))], *parts])
             case Power() if self._variable.name not in node.exponent.names:
                 return self._power_terms(node)
+            case Power() if self._variable.name not in node.base.names and self.is_positive(node.base):
+                return self.terms(exp(node.exponent * call("log", node.base)))
             case Call(function="exp"):
                 inner = self.terms(node.children[0])
                 if inner is None or any(term.decay for term in inner):
@@ -113,26 +174,50 @@ class Integrator:
         """Whether the expression is positive by its shape."""
         return looks_positive(expression, self._signed)
 
-    def _of_term(self, term: Term, low: Expression, high: Expression) -> Expression | None:
-        found = None
-        match list(term.decay):
+    def _of_group(self, terms: list[Term], low: Expression, high: Expression) -> Expression | None:
+        """Terms with one and the same decay."""
+        match sorted(terms[0].decay, key=lambda pair: text(pair[0])):
             case []:
-                found = self._of_power(term.power, low, high)
+                return _total(_times(x, self._of_power(x.power, low, high)) for x in terms)
             case [(shape, rate)]:
-                found = self._of_one_shape(term.power, shape, rate, low, high)
+                return _total(_times(x, self._of_one_shape(x.power, shape, rate, low, high)) for x in terms)
             case [first, second]:
-                for (shape, rate), (other_shape, other_rate) in ((first, second), (second, first)):
-                    if tidy(other_shape / shape) == Number(2):
-                        found = self._of_gaussian(term.power, shape, rate, other_rate, low, high)
-        return found and term.coefficient * found
+                ratio = tidy(second[0] / first[0])
+                if isinstance(ratio, Number) and ratio.value < 1:
+                    first, second, ratio = second, first, 1 / ratio
+                if ratio == Number(2) and (found := self._of_gaussian(terms, *first, second[1], low, high)):
+                    return found
+                if (low, high) == (ZERO, INFINITY):
+                    return _total(self._of_two_shapes(term, first, second) for term in terms)
+        return None
 
     def _of_power(self, power: Expression, low: Expression, high: Expression) -> Expression | None:
         order = tidy(power + 1)
-        if high == INFINITY or (low == ZERO and not self.is_positive(order)):
+        if (low == ZERO and not self.is_positive(order)) or (
+            high == INFINITY and (order == ZERO or self.is_positive(order))
+        ):
             return None
         if order == ZERO:
             return call("log", high / low)
-        return (self._at(high, order) - self._at(low, order)) / order
+        return ((ZERO if high == INFINITY else self._at(high, order)) - self._at(low, order)) / order
+
+    def _of_two_shapes(
+        self, term: Term, first: _Rate, second: _Rate, stages: Expression | None = None
+    ) -> Expression | None:
+        """From 0 to ∞, with x = t^shape for the first shape."""
+        (shape, b), (other_shape, c) = first, second
+        ratio, order = tidy(other_shape / shape), tidy((term.power + 1) / shape)
+        if (
+            not self._with_meijer
+            or not isinstance(ratio, Number)
+            or ratio == ONE
+            or max(ratio.value.p, ratio.value.q) > LARGEST_TERM
+        ):
+            return None
+        if not all(map(self.is_positive, (shape, b, c, order))):
+            return None
+        found = two_decays(order, b, c**ratio.value.q, ratio.value, stages)
+        return term.coefficient * self.power(b, -order) * found / shape
 
     def _of_one_shape(
         self, power: Expression, shape: Expression, rate: Expression, low: Expression, high: Expression
@@ -149,81 +234,58 @@ class Integrator:
             ]
             return (ends[1] - ends[0]) / (power + 1)
         start, end = (limit if limit == INFINITY else rate * self._at(limit, shape) for limit in (low, high))
-        return self.power(rate, -order) * _gamma_between(order, start, end) / shape
+        return self.power(rate, -order) * gamma_between(order, start, end) / shape
 
     def _of_gaussian(
-        self, power: Expression, shape: Expression, b: Expression, c: Expression, low: Expression, high: Expression
+        self, terms: list[Term], shape: Expression, b: Expression, c: Expression, low: Expression, high: Expression
     ) -> Expression | None:
-        """With x = t^shape it is I_n = ∫ x^n exp(-b x - c x²) dx.
+        """With x = t^shape they are sums of I_n = ∫ x^n exp(-b x - c x²) dx.
 
-        I_0 is a difference of erfcx (of erfi for a negative c), and by parts
-        2c I_(n+1) = n I_(n-1) - b I_n - [x^n exp(-b x - c x²)].
+        By parts 2c I_(n+1) = n I_(n-1) - b I_n - [x^n exp(-b x - c x²)], which brings the whole sum down to I_0. That
+        is a difference of erfcx, or of erfi for a negative c.
         """
-        order = as_integer(tidy((power + 1) / shape - 1))
-        if order is None or not 0 <= order <= _HIGHEST_ORDER:
+        orders = [as_integer(tidy((term.power + 1) / shape - 1)) for term in terms]
+        if not all(order is not None and 0 <= order <= _HIGHEST_ORDER for order in orders):
             return None
         ends = [(side, self._at(limit, shape)) for side, limit in ((1, low), (-1, high)) if limit != INFINITY]
-        heights = [(side * exp(-b * x - c * x**2), x) for side, x in ends]
-        previous: Expression = ZERO
-        if self.is_positive(-c):
-            root = self.power(-c, HALF)
-            tails = (
-                -side * exp(tidy(b**2 / (4 * c))) * call("erfi", tidy(root * x - b / (2 * root))) for side, x in ends
-            )
-        else:
-            root = self.power(c, HALF)
-            tails = (height * call("erfcx", tidy(root * x + b / (2 * root))) for height, x in heights)
-        current = sqrt(PI) * add(*tails) / (2 * root)
-        for n in range(order):
-            boundary = add(*(height * x**n for height, x in heights))
-            previous, current = current, tidy((n * previous - b * current + boundary) / (2 * c))
-        return current / shape
+        field = Field([b, c, *(x for _, x in ends), *(term.coefficient for term in terms)], self.budget)
+        weights = {order or 0: field.element(term.coefficient) for order, term in zip(orders, terms, strict=True)}
+        at_ends = [field.zero for _ in ends]
+        for n in range(max(weights) - 1, -1, -1):
+            weight = weights.pop(n + 1) / field.element(2 * c)
+            weights[n] = weights.get(n, field.zero) - weight * field.element(b)
+            weights[n - 1] = weights.get(n - 1, field.zero) + weight * field.number(fmpq(n))
+            at_ends = [total + weight * field.element(x**n) for total, (_, x) in zip(at_ends, ends, strict=True)]
+        write, parts = Writer(field).write, []
+        root = self.power(-c if self.is_positive(-c) else c, HALF)
+        for (side, x), boundary in zip(ends, at_ends, strict=True):
+            height = side * exp(-b * x - c * x**2)
+            if self.is_positive(-c):
+                tail = -side * exp(tidy(b**2 / (4 * c))) * call("erfi", tidy(root * x - b / (2 * root)))
+            else:
+                tail = height * call("erfcx", tidy(root * x + b / (2 * root)))
+            parts += [write(boundary) * height, write(weights[0]) * sqrt(PI) * tail / (2 * root)]
+        return add(*parts) / shape
 
     def _at(self, limit: Expression, exponent: Expression) -> Expression:
         return ZERO if limit == ZERO else self.power(limit, exponent)
 
 
-def gamma(argument: Expression) -> Expression:
-    """Γ, reduced by its recurrence to one standard argument, so that Γ(k + 1)/Γ(k) cancels and Γ(3/2) is √π/2."""
-    argument = tidy(argument)
-    constant = sum((term.value for term in as_terms(argument) if isinstance(term, Number)), fmpq(0))
-    base = argument - constant.floor()
-    if base == ZERO or abs(constant) > _HIGHEST_ORDER:
-        return call("gamma", argument)
-    # A Weibull mean is known as Γ(1 + 1/k).
-    if base != HALF and (not base.names or any(has_minus(as_power(each)[1]) for each in as_factors(base)[1])):
-        base = 1 + base
-    shift = as_integer(tidy(argument - base))
-    assert shift is not None
-    rising = multiply(*(base + k for k in range(shift))) / multiply(*(base + k for k in range(shift, 0)))
-    return rising * (sqrt(PI) if base == HALF else call("gamma", base))
+def _times(term: Term, integral: Expression | None) -> Expression | None:
+    return integral and term.coefficient * integral
 
 
-def _gamma_between(order: Expression, start: Expression, end: Expression) -> Expression:
-    """∫ x^(order - 1) exp(-x) dx from `start` to `end`."""
-    twice = as_integer(2 * order)
-    if start == ZERO and end != INFINITY and (twice is None or twice > _HIGHEST_ORDER):
-        return call("lowergamma", order, end)
-    if start == ZERO and end != INFINITY and order == HALF:
-        return sqrt(PI) * call("erf", sqrt(end))
-    return upper_gamma(order, start) - upper_gamma(order, end)
+def _total(parts: Iterable[Expression | None]) -> Expression | None:
+    """The sum, unless a part is missing."""
+    found = []
+    for part in parts:
+        if part is None:
+            return None
+        found.append(part)
+    return add(*found)
 
 
-def upper_gamma(order: Expression, x: Expression) -> Expression:
-    """Γ(order, x), in exp and erfc where the order is whole or half."""
-    if x in (ZERO, INFINITY):
-        return gamma(order) if x == ZERO else ZERO
-    twice = as_integer(2 * order)
-    if twice is None or not 0 < twice <= _HIGHEST_ORDER:
-        return call("uppergamma", order, x)
-    reached, result = (HALF, sqrt(PI) * call("erfc", sqrt(x))) if twice % 2 else (ONE, exp(-x))
-    while reached != order:
-        result = add(*(reached * term for term in as_terms(result)), x**reached * exp(-x))
-        reached = Number(reached.value + 1)
-    return result
-
-
-def _decay(pairs: Iterable[tuple[Expression, Expression]]) -> frozenset[tuple[Expression, Expression]]:
+def _decay(pairs: Iterable[tuple[Expression, Expression]]) -> _Decay:
     rates: dict[Expression, Expression] = {}
     for shape, rate in pairs:
         rates[shape] = rates.get(shape, ZERO) + rate
@@ -231,7 +293,7 @@ def _decay(pairs: Iterable[tuple[Expression, Expression]]) -> frozenset[tuple[Ex
 
 
 def _collected(terms: Iterable[Term]) -> list[Term]:
-    sums: dict[tuple[Expression, frozenset[tuple[Expression, Expression]]], list[Expression]] = {}
+    sums: dict[tuple[Expression, _Decay], list[Expression]] = {}
     for term in terms:
         sums.setdefault((term.power, term.decay), []).append(term.coefficient)
     return [Term(total, *key) for key, parts in sums.items() if (total := add(*parts)) != ZERO]

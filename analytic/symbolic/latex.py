@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from analytic.symbolic.expression import HALF, Binder, Call, Expression, Integral, Power, RootSum
+from analytic.symbolic.expression import HALF, Binder, Call, Expression, Integral, MeijerG, Power, RootSum
 from analytic.symbolic.functions import FUNCTIONS
 from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Printed, Printer, spelled_out
 
@@ -61,12 +61,17 @@ class LatexPrinter(Printer):
         written = FUNCTIONS[node.function].latex.replace("#", ", ".join(map(self, node.children)))
         return written, POWER if node.children else ATOM
 
+    def meijer(self, node: MeijerG) -> str:
+        above, below = (", ".join(map(self, each)) for each in (node.above, node.below))
+        orders = f"^{{{node.m},{len(node.above)}}}_{{{len(node.above)},{len(node.below)}}}"
+        return rf"G{orders}\left({self(node.argument)}\,\middle|\,\begin{{matrix}}{above}\\{below}\end{{matrix}}\right)"
+
     def binder(self, node: Binder) -> Printed:
         body = self.bound(self.printed(node.body), PRODUCT)
         if isinstance(node, RootSum):
             return rf"\sum_{{{self(node.variable)}\colon {self(node.polynomial)} = 0}} {body}", PRODUCT
         assert isinstance(node, Integral)
-        return rf"\int_0^{{{self(node.upper)}}} {body}\,d{self(node.variable)}", PRODUCT
+        return rf"\int_{{{self(node.lower)}}}^{{{self(node.upper)}}} {body}\,d{self(node.variable)}", PRODUCT
 
 
 def latex(expression: Expression) -> str:

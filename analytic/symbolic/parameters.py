@@ -160,7 +160,7 @@ class Scope:
         if expression is None:
             with within(place, what):
                 expression = as_expression(quantity, self.declared)
-            self._note_symbols(expression, what, place)
+            self.note(expression, what, place)
             if isinstance(quantity, str):
                 self._parsed[quantity] = expression
         if not timed and TIME.name in expression.names:
@@ -168,7 +168,8 @@ class Scope:
         self.require(Condition(expression, must, what, place))
         return expression
 
-    def _note_symbols(self, expression: Expression, what: str, place: Place) -> None:
+    def note(self, expression: Expression, what: str, place: Place) -> None:
+        """Take in the symbols of an expression."""
         for node in walk([expression]):
             if not isinstance(node, Symbol) or node.name not in expression.names:
                 continue
@@ -227,6 +228,12 @@ def of_expressions(expressions: Iterable[Expression]) -> Parameters:
     symbols = [node for node in walk(expressions) if isinstance(node, Symbol) and node.name in free]
     originals = {symbol.name: symbol.original for symbol in symbols if symbol.original is not None}
     return Parameters(tuple(symbol.name for symbol in symbols), used=free, originals=originals)
+
+
+def of_variable(leak: Expression) -> Parameters:
+    """The variable of a transform, in the expression that must not be negative where the transform converges."""
+    converges = Condition(leak, Must.NOT_BE_NEGATIVE, text(leak), (), "A transform is given where it converges")
+    return replace(of_expressions([leak]), conditions=(converges,))
 
 
 def name_of(key: object) -> str:

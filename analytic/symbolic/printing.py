@@ -16,6 +16,7 @@ from analytic.symbolic.expression import (
     Call,
     Expression,
     Integral,
+    MeijerG,
     Number,
     Power,
     Product,
@@ -78,6 +79,8 @@ class Printer:
                 return self._product(*as_factors(node))
             case Call():
                 return self.call(node)
+            case MeijerG():
+                return self.meijer(node), ATOM
             case Binder():
                 return self.binder(node)
         raise NoFormulaError("a computed number has no formula")
@@ -133,18 +136,26 @@ class Printer:
     def call(self, node: Call) -> Printed:
         if node.function == "hyp1f1":
             return "hyper(({},), ({},), {})".format(*map(self, node.children)), ATOM
+        if node.function == "betainc":
+            return "betainc_regularized({}, {}, 0, {})".format(*map(self, node.children)), ATOM
         arguments = f"({', '.join(map(self, node.children))})" if node.children else ""
         return self.function(node.function) + arguments, ATOM
 
     def function(self, name: str) -> str:
         return "π" if name == "pi" and name in self.names else FUNCTIONS[name].sympy or name
 
+    def meijer(self, node: MeijerG) -> str:
+        above, first, others = (
+            ", ".join(map(self, x)) for x in (node.above, node.below[: node.m], node.below[node.m :])
+        )
+        return f"meijerg([{above}], [], [{first}], [{others}], {self(node.argument)})"
+
     def binder(self, node: Binder) -> Printed:
         if isinstance(node, RootSum):
             root = self(node.variable)
             return f"RootSum({self(node.polynomial)}, Lambda({root}, {self(node.body)}), {root})", ATOM
         assert isinstance(node, Integral)
-        return f"Integral({self(node.body)}, ({self(node.variable)}, 0, {self(node.upper)}))", ATOM
+        return f"Integral({self(node.body)}, ({self(node.variable)}, {self(node.lower)}, {self(node.upper)}))", ATOM
 
 
 class _SympyPrinter(Printer):

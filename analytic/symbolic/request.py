@@ -49,7 +49,7 @@ class Memo:
     A copy starts empty.
     """
 
-    def __init__(self, size: int = 8) -> None:
+    def __init__(self, size: int = 32) -> None:
         self._size = size
         self._results: dict[Hashable, Any] = {}
 

@@ -13,6 +13,7 @@ from analytic.symbolic.expression import (
     Call,
     Expression,
     Integral,
+    MeijerG,
     Number,
     Power,
     Product,
@@ -70,6 +71,9 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
 
     @cache
     def convert(node: Expression) -> Sympy:
+        if isinstance(node, MeijerG):
+            above, below = list(map(convert, node.above)), list(map(convert, node.below))
+            return sympy.meijerg(above, [], below[: node.m], below[node.m :], convert(node.argument))
         parts = [convert(child) for child in node.children]
         match node:
             case Number():
@@ -88,6 +92,8 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
                 return sympy.exp(parts[0] ** 2) * sympy.erfc(parts[0])
             case Call(function="hyp1f1"):
                 return sympy.hyper(parts[:1], parts[1:2], parts[2])
+            case Call(function="betainc"):
+                return sympy.betainc_regularized(*parts[:2], 0, parts[2])
             case Call(function="schedule"):
                 step, *entries = parts
                 return sympy.Piecewise(*((each, sympy.Eq(step % len(entries), k)) for k, each in enumerate(entries)))
@@ -95,7 +101,7 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
                 function = getattr(sympy, FUNCTIONS[name].sympy or name)
                 return function(*parts) if parts else function
             case Integral():
-                return sympy.Integral(parts[0], (convert(node.variable), 0, parts[1]))
+                return sympy.Integral(parts[0], (convert(node.variable), parts[1], parts[2]))
             case RootSum():
                 root = convert(node.variable)
                 return sympy.RootSum(convert(node.polynomial), sympy.Lambda(root, parts[0]), root)

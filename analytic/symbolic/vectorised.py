@@ -4,17 +4,30 @@ The estimate tells which points can be trusted. The others (cancellation, overfl
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analytic.errors import InputTypeError
+from analytic.numeric.trapezoid import integrate_floats
 from analytic.symbolic.conditions import Condition, Must
 from analytic.symbolic.evaluation import ball, looks_positive
-from analytic.symbolic.expression import TIME, Call, Expression, Number, Power, Product, Sum, Symbol, as_integer
-from analytic.symbolic.functions import FUNCTIONS
+from analytic.symbolic.expression import (
+    TIME,
+    Call,
+    Expression,
+    Integral,
+    MeijerG,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    as_integer,
+)
+from analytic.symbolic.floats import array_function, compiled
 from analytic.symbolic.parameters import Assignments, Parameters, name_of
 
 Array = NDArray[Any]
@@ -69,6 +82,8 @@ def _clearly_met(condition: Condition, values: Array, errors: Array) -> Any:
             return values > errors
         case Must.NOT_EXCEED_ONE:
             return values + errors < 1
+        case Must.NOT_BE_ZERO:
+            return np.abs(values) > errors
         case Must.BE_WHOLE:
             return values == np.floor(values)
         case Must.BE_REAL:
@@ -87,11 +102,11 @@ class _Estimator:
         return self._known[node]
 
     def _compute(self, node: Expression) -> _Estimate:
-        if not node.names:
-            exact = ball(node)
-            value = np.asarray(float(exact))
-            return value, np.asarray(float((exact - float(value)).abs_upper()) + _SMALLEST * (exact != 0))
         match node:
+            case Number() | Call(children=()):
+                exact = ball(node)
+                value = np.asarray(float(exact))
+                return value, np.asarray(float((exact - float(value)).abs_upper()) + _SMALLEST * (exact != 0))
             case Symbol():
                 return self._point[node.name], _ROUNDING * np.abs(self._point[node.name])
             case Sum():
@@ -102,8 +117,12 @@ class _Estimator:
                 )
             case Power():
                 return _power(self.estimate(node.base), self.estimate(node.exponent), as_integer(node.exponent))
-            case Call() if name := FUNCTIONS[node.function].array:
-                return _apply(name, [self.estimate(child) for child in node.children])
+            case Call():
+                return _apply(array_function(node.function), [self.estimate(child) for child in node.children])
+            case MeijerG():
+                return self.estimate(node.equals)
+            case Integral():
+                return _integrals(node, self._point)
         return np.asarray(np.nan), np.asarray(np.nan)
 
 
@@ -129,18 +148,27 @@ def _power(base: _Estimate, exponent: _Estimate, whole: int | None) -> _Estimate
     return _rounded(values, np.where(relative < 1e-3, np.abs(values) * relative, np.nan))
 
 
-def _apply(name: str, arguments: list[_Estimate]) -> _Estimate:
-    """A ufunc, whose sensitivity is found by moving its arguments through their errors."""
-    function = getattr(np, name, None)
-    if function is None:
-        import scipy.special
+def _integrals(node: Integral, point: Mapping[str, Array]) -> _Estimate:
+    body, limits, names = compiled(node.body), list(map(compiled, node.children[1:])), sorted(node.names)
 
-        function = getattr(scipy.special, name)
+    def integrand(at: Mapping[str, Any], times: Array) -> Any:
+        return body({**at, node.variable.name: times})
+
+    points = np.broadcast(0, *(point[name] for name in names))
+    found = []
+    for _, *values in points:
+        at = dict(zip(names, values, strict=True))
+        low, high, *scales = (float(limit(at)) for limit in limits)
+        found.append(integrate_floats(partial(integrand, at), low, high, scales))
+    totals, errors = np.reshape(np.transpose(found), (2, *points.shape))
+    return totals, errors
+
+
+def _apply(function: Callable[..., Any], arguments: list[_Estimate]) -> _Estimate:
+    """A function, whose sensitivity is found by moving its arguments through their errors."""
 
     def at(shift: int) -> Array:
-        moved = [values + shift * errors for values, errors in arguments]
-        result: Array = function(*moved) if len(moved) == 1 else reduce(function, moved)
-        return result
+        return np.asarray(function(*(values + shift * errors for values, errors in arguments)))
 
     values = at(0)
     return _rounded(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from analytic.processes.edges import Edge
 from analytic.processes.graph import reachable, reaching
 from analytic.processes.kernel import Row
 from analytic.symbolic.expression import ONE, TIME, ZERO, Expression, add
@@ -15,11 +16,15 @@ _MOST_LUMPING_WORK = 300_000
 
 @dataclass(frozen=True)
 class Question:
-    """Σ_i readout_i p_i(t) when the states in `stop` are made absorbing, or its integral up to t if `accumulated`."""
+    """Σ_i readout_i p_i(t) when the states in `stop` are made absorbing, or its integral up to t if `accumulated`.
+
+    An accumulated one may also earn `on_jumps`, by their two ends.
+    """
 
     readout: Row
     stop: frozenset[int] = frozenset()
     accumulated: bool = False
+    on_jumps: Mapping[Edge, Expression] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

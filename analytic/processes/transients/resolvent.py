@@ -4,13 +4,13 @@ The resolvent is the flow through a chain that also leaks from every state at th
 communicating class at a time, so that the determinants of the classes are never multiplied together.
 """
 
-from analytic.errors import MeasureError, NoFormulaError, UndefinedError
+from analytic.errors import NoFormulaError, UndefinedError
 from analytic.processes.graph import communicating_classes
-from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.kernel import Row
 from analytic.processes.transients.question import Transient
 from analytic.symbolic.budget import Meter
 from analytic.symbolic.elimination import flows
-from analytic.symbolic.expression import ONE, ZERO, Expression, Number, Values
+from analytic.symbolic.expression import Expression, Number, Values
 from analytic.symbolic.factored import FactorTable, Terms
 from analytic.symbolic.inversion import Inversion
 from analytic.symbolic.partial_fractions import VARIABLE
@@ -70,18 +70,6 @@ def transform_of(transient: Transient, request: Request, memo: Memo) -> tuple[Fa
     key = "resolvent", transient.chain, others, request.budget
     resolvent = memo.get(key, lambda: Resolvent(transient, others, request.budget))
     return resolvent.table, resolvent.transform(transient.readout, transient.accumulated)
-
-
-def transformed(transient: Transient, leak: Expression, request: Request) -> Expression:
-    """The Laplace transform at s = leak, or the z-transform at z = 1 + leak, as one fraction."""
-    if transient.varies:
-        raise MeasureError("the transitions depend on the time t, so there is no rational transform")
-    outside = len(transient.weights)
-    rows = [sparse({**row, outside: row.get(outside, ZERO) + leak}.items()) for row in transient.weights.values()]
-    scale = (1 + leak if transient.discrete else ONE) / (leak if transient.accumulated else ONE)
-    readout = {state: scale * weight for state, weight in transient.readout.items()}
-    kernel = Kernel([*rows, {}], [ONE] * (outside + 1), transient.initial, readout.values(), request)
-    return kernel.until(readout, frozenset([outside]))
 
 
 def closed_form(transient: Transient, request: Request, typical: Values, memo: Memo) -> Expression:

@@ -140,7 +140,7 @@ def mean_time(transient: Transient, survival: Expression, signed: Collection[str
     return (
         tidy(closed)
         if closed
-        else Integral(_BOUND_TIME, bound, INFINITY, *(rate ** (-1 / shape) for shape, rate in decays))
+        else Integral(_BOUND_TIME, bound, ZERO, INFINITY, *(rate ** (-1 / shape) for shape, rate in decays))
     )
 
 

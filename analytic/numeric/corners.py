@@ -1,0 +1,85 @@
+"""Where the solution of renewal equations is not smooth, and where it is exactly 0.
+
+Both follow from the corners of the laws alone: the times of timers, and the ends of bounded densities.
+"""
+
+import heapq
+import math
+from collections.abc import Collection, Sequence
+
+from analytic.numeric.sojourn_tables import Passage
+
+SAME_TIME = 1e-14
+"""Times closer than this, relatively, are one time: they are sums of the same corners, rounded differently."""
+
+_HIGHEST_ORDER = 8
+ALWAYS_CUT_ORDER = 2
+_MOST_TRACKED = 20_000
+_FAINTEST = 1e-15
+
+
+class Corners:
+    """The sums of corners along paths, in order. Each density on the path smooths the corner by one `order`."""
+
+    def __init__(self, passages: Sequence[Passage], size: int) -> None:
+        self._into = [[each for each in passages if each.target == state] for state in range(size)]
+        self._pending = [(0.0, 0, -1.0, state) for state in range(size)]
+        self._seen: set[tuple[int, int]] = set()
+        self._popped = 0
+        self.times = [0.0]
+        self.orders = [0]
+
+    def extend(self, horizon: float) -> None:
+        """Find all the corners up to a time."""
+        while self._pending and self._pending[0][0] <= horizon:
+            time, order, negated, state = heapq.heappop(self._pending)
+            if time > self.times[-1] * (1 + SAME_TIME):
+                self.times.append(time)
+                self.orders.append(order)
+                self._seen.clear()
+            self.orders[-1] = min(self.orders[-1], order)
+            if not any((state, lower) in self._seen for lower in range(order + 1)):
+                self._seen.add((state, order))
+                self._spread(self.times[-1], order, -negated, state)
+
+    def _spread(self, time: float, order: int, strength: float, state: int) -> None:
+        self._popped += 1
+        highest = _HIGHEST_ORDER if self._popped < _MOST_TRACKED else ALWAYS_CUT_ORDER
+        for passage in self._into[state]:
+            smoother, fainter = order + bool(passage.density), strength * passage.mass
+            for corner in passage.corners:
+                if corner < math.inf and smoother <= highest and fainter > _FAINTEST:
+                    heapq.heappush(self._pending, (time + corner, smoother, -fainter, passage.source))
+
+
+def can_earn(
+    passages: Sequence[Passage],
+    starts: Collection[int],
+    time: float,
+    states: Collection[int],
+    jumps: Collection[tuple[int, int]] | None,
+) -> bool:
+    """Whether the process can be in one of the states at a time or, if `jumps` are given, has been or has made one.
+
+    It follows the spans of time in which each state can be entered. A span of one point is reached by timers alone.
+    """
+    early, late = time * (1 - SAME_TIME), time * (1 + SAME_TIME)
+    pending = [(0.0, -0.0, state) for state in starts]
+    reached: dict[int, tuple[float, float]] = {}
+    while pending:
+        first, negated, state = heapq.heappop(pending)
+        last = min(-negated, late)
+        if state in reached and last <= reached[state][1] * (1 + SAME_TIME):
+            continue
+        reached[state] = first, last
+        exits = [each for each in passages if each.source == state]
+        longest = max((each.corners[-1] for each in exits), default=math.inf)
+        if state in states and (last + longest > late if jumps is None else first < early and longest > 0):
+            return True
+        for each in exits:
+            soonest, latest = first + each.corners[0], last + each.corners[-1]
+            if soonest < early or (latest <= late and soonest == latest):
+                if jumps and (state, each.target) in jumps:
+                    return True
+                heapq.heappush(pending, (soonest, -latest, each.target))
+    return False

@@ -1,0 +1,193 @@
+"""The Markov renewal equations u_i(t) = g_i(t) + Σ_j ∫ u_j(t - x) dQ_ij(x), by collocation on adaptive panels.
+
+On each panel of time u is a polynomial, fitted at the panel's start and at Radau's points. That is stable for panels
+far longer than the sojourns, so a settled process costs nothing to follow. Panels end at the corners that timers and
+bounded laws make, and shrink wherever the polynomial's last terms have not died away. The convolution is cut at the
+ends of the panels of both u and Q, so that each piece is a product of polynomials.
+
+The error is estimated as the sum of those last terms over the panels so far, and one rounding for each expected jump.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from analytic.errors import AccuracyError
+from analytic.numeric.corners import ALWAYS_CUT_ORDER, SAME_TIME, Corners
+from analytic.numeric.sojourn_tables import Array, SojournKernel, SojournTable
+
+_TERMS = 14
+_RADAU = np.sort(legendre.legroots([0] * (_TERMS - 2) + [-1, 1]).real)
+_NODES = np.array([-1, *_RADAU[:-1], 1])
+_AT_NODES = legendre.legvander(_NODES, _TERMS - 1)
+_GAUSS, _WEIGHTS = legendre.leggauss(12)
+_TOLERANCE = 1e-11
+_COUNT_TOLERANCE = 1e-6
+_ROUNDING = 4e-16
+_MOST_WORK = 4e7
+
+
+@dataclass(frozen=True)
+class Earnings:
+    """What u counts, none of it negative: `presence` in a state at t, `rates` in states so far, and `lumps` by jump.
+
+    The last axis of each runs over several u, which are solved together.
+    """
+
+    presence: Array
+    rates: Array
+    lumps: Array
+
+
+class Renewal:
+    """The solution from 0 on, extended as it is asked for. Values below `floor` are not resolved, nor is what happens
+    well within `fine` after a corner.
+    """
+
+    def __init__(self, kernel: SojournKernel, earnings: Earnings, fine: float, floor: float) -> None:
+        self._kernel, self._fine, self._floor = kernel, fine, floor
+        self._table = table = SojournTable(kernel, fine, floor)
+        self._size = size = len(kernel.survivals)
+        passages = [*table.spread, *table.points]
+        self._sources = np.array([each.source for each in passages], dtype=int)
+        self._targets = np.array([each.target for each in passages], dtype=int)
+        self._delays = np.array([each.corners[0] for each in table.points])
+        self._masses = np.array([each.mass for each in table.points])
+        # One more u counts the jumps. It shows every sharp event, and how much rounding has built up.
+        self._presence = np.concatenate([earnings.presence, np.zeros((size, 1))], axis=1)
+        self._rates = np.concatenate([earnings.rates, np.zeros((size, 1))], axis=1)
+        self._lumps = np.concatenate(
+            [earnings.lumps[self._sources, self._targets], np.ones((len(passages), 1))], axis=1
+        )
+        self._corners = Corners(kernel.passages, size)
+        self._ends = [0.0]
+        self._series = np.zeros((1, size, _TERMS, self._rates.shape[1]))
+        self._drifts: list[float] = []
+        self._width, self._last_corner, self._work = 100 * fine, 0.0, 0
+
+    def at(self, time: float) -> tuple[Array, Array]:
+        """u just after a time, by state and column, and its estimated error."""
+        while self._ends[-1] <= time * (1 + SAME_TIME):
+            self._advance()
+        panel = bisect_right(self._ends, time * (1 + SAME_TIME)) - 1
+        start, end = self._ends[panel : panel + 2]
+        series, on_corner = self._series[panel], time <= start * (1 + SAME_TIME)
+        values = legendre.legvander(-1 if on_corner else 2 * (time - start) / (end - start) - 1, _TERMS - 1)[0] @ series
+        values[np.abs(values) <= 8 * _ROUNDING * np.abs(series).sum(axis=1)] = 0
+        jumps = 1 + values[:, -1].max()
+        local = (0 if on_corner else _tails(series)) + 16 * _ROUNDING * np.abs(series).sum(axis=1)
+        errors = (
+            local + (self._drifts[panel] + _TOLERANCE + _ROUNDING * jumps) * np.abs(values) + 100 * self._floor * jumps
+        )
+        return values[:, :-1], errors[:, :-1]
+
+    def _advance(self) -> None:
+        """Add one panel, as wide as the tolerance allows."""
+        start, width, order = self._ends[-1], self._width, ALWAYS_CUT_ORDER
+        while True:
+            end, corner = self._cut(start, width, order)
+            series = self._collocated(start, end)
+            slack = max(1, self._fine / (end - self._last_corner))
+            error, excess = self._error(series)
+            gain = min(max(0.8 * (excess / slack + 1e-30) ** (-1 / _TERMS), 0.1), 6)
+            if excess <= slack or end - start < max(1e-11 * end, 1e-7 * self._fine):
+                break
+            width, order = (end - start) * min(gain, 0.6), _TERMS
+        self._series = np.concatenate([self._series[:-1], [series, np.zeros_like(series)]])
+        self._drifts.append(
+            (self._drifts or [0])[-1] + min(error, error * (end - start) / self._fine if excess > 1 else error)
+        )
+        self._ends.append(end)
+        self._width = max((end - start) * max(gain, 0.5), width if corner and order == ALWAYS_CUT_ORDER else 0)
+        self._last_corner = end if corner else self._last_corner
+
+    def _cut(self, start: float, width: float, order: int) -> tuple[float, bool]:
+        """The panel's end: the first of the sharpest corners within reach, if that is of at most this order."""
+        corners = self._corners
+        first = bisect_right(corners.times, start * (1 + SAME_TIME))
+        corners.extend(start + 1.2 * width)
+        near = range(first, bisect_right(corners.times, start + 1.2 * width))
+        index = min(near, key=lambda k: max(corners.orders[k], ALWAYS_CUT_ORDER), default=None)
+        return (
+            (start + width, False) if index is None or corners.orders[index] > order else (corners.times[index], True)
+        )
+
+    def _error(self, series: Array) -> tuple[float, float]:
+        """The largest relative error of a panel, and how many times its tolerance that is."""
+        values = np.abs(_AT_NODES @ series)
+        relative = _tails(series) / (values[:, -1] + 0.01 * values.max(axis=1) + self._floor / _TOLERANCE)
+        error, jumps = relative[:, :-1].max(), values[:, :, -1].max()
+        if not np.isfinite(relative).all():
+            raise AccuracyError("the renewal equations have no finite solution")
+        counted = (_tails(series)[:, -1] / (values[:, -1, -1] + 1e-3)).max()
+        return error, max(error / (_TOLERANCE + 10 * _ROUNDING * jumps), counted / _COUNT_TOLERANCE)
+
+    def _collocated(self, start: float, end: float) -> Array:
+        """The series on a new panel, by state, term and column."""
+        size, current = self._size, len(self._ends) - 1
+        times, ends = start + (end - start) * (1 + _NODES) / 2, np.array([*self._ends, end])
+        # The first node looks just after its time, and the others just before theirs.
+        nudged = times * (1 + SAME_TIME * np.where(_NODES == -1, 1, -1))
+        parts = zip(self._through_densities(times, ends), self._through_points(times, nudged, ends), strict=True)
+        node, panel, passage, moments, delay = map(np.concatenate, parts)
+        self._work += len(node) + 4000 + 50 * current + 3 * size**3
+        if self._work > _MOST_WORK:
+            raise AccuracyError(f"the renewal equations got no further than t = {start:.6g}: there is too much detail")
+        source, target = self._sources[passage], self._targets[passage]
+        earned = np.einsum("rl,rlc->rc", moments, self._series[panel, target])
+        earned += moments[:, :1] * self._lumps[passage] + delay[:, None] * self._rates[source]
+        known = np.stack([np.bincount(source * _TERMS + node, column, size * _TERMS) for column in earned.T], axis=1)
+        staying = self._kernel.surviving(np.maximum(nudged, self._table.grid[0])).T[:, :, None]
+        known = known + (staying * (self._presence[:, None] + times[:, None] * self._rates[:, None])).reshape(
+            known.shape
+        )
+        matrix, now = np.kron(np.eye(size), _AT_NODES), panel == current
+        np.subtract.at(matrix.reshape(size, _TERMS, size, _TERMS), (source[now], node[now], target[now]), moments[now])
+        inverse = np.linalg.inv(matrix)
+        series = inverse @ known
+        # Each refinement makes components some ten orders smaller as accurate as the large ones.
+        for _ in range(round(-np.log10(self._floor) / 10)):
+            series += inverse @ (known - matrix @ series)
+        result: Array = series.reshape(size, _TERMS, -1)
+        return result
+
+    def _through_densities(self, times: Array, ends: Array) -> tuple[Array, ...]:
+        """For each piece of a convolution: its node, panel of u and passage, ∫ P_l dQ for each term l, and ∫ x dQ."""
+        grid = self._table.grid
+        recent = ends[max(np.searchsorted(ends, times[0] - grid[-1]) - 1, 0) : -1]
+        cuts = np.concatenate([np.tile(grid[grid < times[-1]], (_TERMS, 1)), times[:, None] - recent], axis=1)
+        cuts = np.sort(np.clip(cuts, grid[0], np.clip(times, grid[0], grid[-1])[:, None]), axis=1)
+        node, piece = np.nonzero(cuts[:, 1:] > cuts[:, :-1])
+        low, half = cuts[node, piece, None], (cuts[node, piece + 1] - cuts[node, piece])[:, None] / 2
+        x, middle = low + half * (1 + _GAUSS), (low + half)[:, 0]
+        cell = np.clip(np.searchsorted(grid, middle) - 1, 0, len(grid) - 2)
+        # Counted in x, as the cuts were made: t - x would round a tiny x away.
+        passed = ((times[:, None] - recent[1:])[node] > middle[:, None]).sum(axis=1)
+        panel = len(ends) - 1 - len(recent) + passed
+        coefficients = self._table.coefficients
+        densities = _basis(x - grid[cell, None], np.diff(grid)[cell, None], coefficients.shape[1]) @ coefficients[cell]
+        weighted = (densities * (half * _WEIGHTS)[:, :, None]).transpose(0, 2, 1)
+        moments = weighted @ _basis((times[node] - ends[panel])[:, None] - x, np.diff(ends)[panel, None], _TERMS)
+        piece, passage = np.nonzero(np.abs(moments[:, :, 0]) > self._floor * 1e-6)
+        delays = (weighted @ x[:, :, None])[piece, passage, 0]
+        return node[piece], panel[piece], passage, moments[piece, passage], delays
+
+    def _through_points(self, times: Array, nudged: Array, ends: Array) -> tuple[Array, ...]:
+        """The same for the point masses."""
+        node, point = np.nonzero(nudged[:, None] >= self._delays)
+        panel = np.searchsorted(ends[:-1], nudged[node] - self._delays[point], side="right") - 1
+        basis = _basis(times[node] - ends[panel] - self._delays[point], np.diff(ends)[panel], _TERMS)
+        masses = self._masses[point]
+        return node, panel, len(self._table.spread) + point, masses[:, None] * basis, masses * self._delays[point]
+
+
+def _basis(offsets: Array, widths: Array, terms: int) -> Array:
+    """The Legendre polynomials of panels, at offsets from their starts."""
+    return legendre.legvander(np.clip(2 * offsets / widths - 1, -1, 1), terms - 1)
+
+
+def _tails(series: Array) -> Array:
+    tails: Array = np.abs(series[:, -2:]).sum(axis=1)
+    return tails

@@ -1,0 +1,96 @@
+"""The ways out of one state of a semi-Markov process."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from analytic.errors import ModelError
+from analytic.processes.kernel import Row, sparse
+from analytic.processes.laws.families import Exponential
+from analytic.processes.laws.law import Law, integrator_for
+from analytic.processes.laws.races import Race
+from analytic.processes.laws.survival import Survival, vanishes
+from analytic.processes.laws.times import CLOCK
+from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, add, multiply, substitute
+from analytic.symbolic.integration import Integrator
+from analytic.symbolic.rational import is_zero
+from analytic.symbolic.request import Request
+from analytic.symbolic.tidy import simplest
+
+
+@dataclass(frozen=True)
+class Exits:
+    """Clocks or probabilities that pick the target, and the sojourns by target unless the winning clock gives it."""
+
+    clocks: Mapping[int, Law] = field(default_factory=dict)
+    probabilities: Row = field(default_factory=dict)
+    sojourns: Mapping[int, Law] = field(default_factory=dict)
+    integrator: Integrator = field(default_factory=lambda: Integrator(CLOCK))
+
+    def at(self, request: Request) -> Exits:
+        """The exits that are left at the values that a request fixes."""
+        values = request.constants
+        clocks = {target: clock.at(values) for target, clock in self.clocks.items()}
+        clocks = {
+            j: clock for j, clock in clocks.items() if not (isinstance(clock, Exponential) and is_zero(clock.rate))
+        }
+        probabilities = sparse((target, substitute(p, values)) for target, p in self.probabilities.items())
+        sojourns = {j: law.at(values) for j, law in self.sojourns.items() if j in clocks or j in probabilities}
+        for laws in [[law] for law in sojourns.values()] or [list(clocks.values())]:
+            _require_finite_mean(laws)
+        return Exits(clocks, probabilities, sojourns, integrator_for(request))
+
+    @cached_property
+    def race(self) -> Race:
+        """The race of the clocks."""
+        return Race(list(self.clocks.values()), self.integrator)
+
+    @cached_property
+    def jumps(self) -> Row:
+        """q_ij."""
+        return sparse(zip(self.clocks, self.race.wins, strict=True)) if self.clocks else self.probabilities
+
+    @cached_property
+    def sojourn(self) -> Expression:
+        """m_i. An absorbing state has none, and any positive number serves."""
+        if not self.sojourns:
+            return self.race.duration if self.clocks else ONE
+        means = {j: simplest(self.sojourns[j].mean_of(CLOCK, self.integrator)) for j in self.jumps}
+        return add(*(chance * means[target] for target, chance in self.jumps.items()))
+
+    def jump_integral(self, target: int) -> Expression:
+        """q_ij, unevaluated."""
+        if target in self.clocks and len(self.clocks) > 1:
+            return self.race.win_integral(list(self.clocks).index(target))
+        return self.jumps.get(target, ZERO)
+
+    def sojourn_integral(self) -> Expression:
+        """m_i, unevaluated."""
+        if not self.sojourns:
+            return self.race.duration_integral() if self.clocks else INFINITY
+        return add(*(self.jump_integral(j) * law.integral_of(CLOCK) for j, law in self.sojourns.items()))
+
+    def discounted(self, rate: Expression) -> tuple[Row, Expression]:
+        """The Laplace transforms of the jumps' densities and of the survival.
+
+        They are the q_ij and the m_i of the same state with one more exponential clock, of this rate. An absorbing
+        state has only that clock, and its scale is of no account.
+        """
+        if not self.jumps or rate == ZERO:
+            return self.jumps, self.sojourn
+        extra = Exponential(rate=rate)
+        if not self.sojourns:
+            race = Race([*self.clocks.values(), extra], self.integrator)
+            return sparse(zip(self.clocks, race.wins, strict=False)), race.duration
+        races = {target: Race([self.sojourns[target], extra], self.integrator) for target in self.jumps}
+        jumps = {target: self.jumps[target] * race.wins[0] for target, race in races.items()}
+        return jumps, add(*(self.jumps[target] * race.duration for target, race in races.items()))
+
+
+def _require_finite_mean(laws: list[Law]) -> None:
+    """Only a race of the user's own laws can last too long: every family has a mean."""
+    own = laws and all(isinstance(law, Survival) and not law.names for law in laws)
+    if own and not vanishes(multiply(CLOCK, *(law.survival_at(CLOCK) for law in laws))):
+        raise ModelError(f"the sojourn has an infinite mean: {' with '.join(map(str, laws))} falls too slowly")

@@ -1,0 +1,1 @@
+"""The laws of clocks and sojourns, and races between them."""

@@ -1,0 +1,23 @@
+"""Closed forms of ∫ t^n f(t) S(t) dt for pairs of laws whose survivals are special functions."""
+
+from analytic.processes.laws.families import Gamma, Lognormal
+from analytic.processes.laws.law import Law
+from analytic.symbolic.expression import Expression, Number, call, multiply, sqrt
+from analytic.symbolic.tidy import tidy
+
+
+def winning_moment(winner: Law, loser: Law, order: int) -> Expression | None:
+    """The expectation of the winner's time to a power, counted only when it wins.
+
+    Weighting a law by t^n keeps it in its family, so this is the law's moment times the chance that the weighted law
+    wins. For two gammas that is an incomplete beta function, and for two lognormals a normal tail.
+    """
+    if isinstance(winner, Gamma) and isinstance(loser, Gamma):
+        moment = multiply(*((winner.shape + k) / winner.rate for k in range(order)))
+        share = tidy(winner.rate / (winner.rate + loser.rate), one_fraction=True)
+        return moment * call("betainc", order + winner.shape, loser.shape, share)
+    if isinstance(winner, Lognormal) and isinstance(loser, Lognormal):
+        lag = tidy(winner["mu"] + order * winner["sigma"] ** 2 - loser["mu"])
+        spread = sqrt(2 * (winner["sigma"] ** 2 + loser["sigma"] ** 2))
+        return winner.raw_moment(Number(order)) * call("erfc", lag / spread) / 2
+    return None

@@ -1,0 +1,149 @@
+"""A race of independent clocks: which fires first, and when.
+
+    q_j = ∫ f_j(t) Π_(k≠j) S_k(t) dt        m = ∫ Π_k S_k(t) dt
+
+The race is over by the earliest timer or upper bound. Up to then it falls into *stretches*, between the lower bounds of
+its clocks, on each of which the integrand is smooth. Each integral is found in closed form where a rule applies.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+from analytic.errors import NoFormulaError
+from analytic.processes.laws.families import Exponential
+from analytic.processes.laws.law import Law
+from analytic.processes.laws.pairs import winning_moment
+from analytic.processes.laws.times import CLOCK, earliest, in_order, latest
+from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, Integral, add, multiply, substitute
+from analytic.symbolic.integration import Integrator
+from analytic.symbolic.tidy import simplest
+
+_Piece = tuple[Law | None, list[Law], Expression, Expression]
+"""The integral of a winner's density, if there is one, times some survivals, from one time to another."""
+
+
+class Race:
+    """Clocks that all start together.
+
+    >>> from analytic import Rayleigh
+    >>> from analytic.symbolic.printing import text
+    >>> text(Race([Rayleigh(scale="a"), Rayleigh(scale="b")], Integrator(CLOCK)).wins[0])
+    'b**2/(a**2 + b**2)'
+    """
+
+    def __init__(self, clocks: Sequence[Law], integrator: Integrator) -> None:
+        self._clocks = clocks
+        self._integrator = integrator
+        self._rates = {j: clock.rate for j, clock in enumerate(clocks) if isinstance(clock, Exponential)}
+        self._ordered = [clock.support for clock in clocks]
+        self.end = earliest((high for _, high in self._ordered), self._ordered)
+
+    @cached_property
+    def wins(self) -> list[Expression]:
+        """q_j for each clock. An exponential clock wins with its rate times m."""
+        if len(set(self._clocks)) == 1:
+            return [ONE / len(self._clocks)] * len(self._clocks)
+        wins = {j: self._tidy(rate * self.duration) for j, rate in self._rates.items()}
+        return [wins.get(j) or self._closed_win(j) or self.win_integral(j) for j in range(len(self._clocks))]
+
+    @cached_property
+    def duration(self) -> Expression:
+        """m."""
+        if len(self._clocks) == 1:
+            return self._tidy(self._clocks[0].mean_of(CLOCK, self._integrator))
+        closed = self._closed(None)
+        if closed is None and len(self._clocks) == 2:
+            parts = [winning_moment(self._clocks[j], self._clocks[1 - j], 1) for j in (0, 1)]
+            closed = parts[0] and parts[1] and parts[0] + parts[1]
+        return self._tidy(closed) if closed else self.duration_integral()
+
+    def win_integral(self, winner: int) -> Expression:
+        """q_j, unevaluated. A timer wins if all the others outlast it, which needs no integral."""
+        clock = self._clocks[winner]
+        if not clock.is_timer:
+            return add(*map(self._integral, self._pieces(winner)))
+        return multiply(*(other.beyond(clock.support[0]) for k, other in enumerate(self._clocks) if k != winner))
+
+    def duration_integral(self) -> Expression:
+        """m, unevaluated."""
+        return add(*map(self._integral, self._pieces(None)))
+
+    def _closed_win(self, winner: int) -> Expression | None:
+        clock = self._clocks[winner]
+        found = self.win_integral(winner) if clock.is_timer else self._closed(winner)
+        if found is None and len(self._clocks) == 2:
+            found = winning_moment(clock, self._clocks[1 - winner], 0)
+        return found and self._tidy(found)
+
+    def _pieces(self, winner: int | None) -> Iterator[_Piece]:
+        """A piece for each set of clocks that may have started to run out, unless its stretch is certainly empty."""
+        lows = {k: clock.support[0] for k, clock in enumerate(self._clocks) if not clock.is_timer}
+        late = list(dict.fromkeys(low for low in lows.values() if low != ZERO))
+        for passed in self._passed(late):
+            started = [k for k, low in lows.items() if low == ZERO or low in passed]
+            end = earliest([self.end, *(low for low in late if low not in passed)], self._ordered)
+            start = latest(passed, self._ordered)
+            if (winner is None or winner in started) and not in_order(end, start, self._ordered):
+                others = [self._clocks[k] for k in started if k != winner]
+                yield (
+                    None if winner is None else self._clocks[winner],
+                    others,
+                    earliest([start, end], self._ordered),
+                    end,
+                )
+
+    def _passed(self, times: Sequence[Expression]) -> list[tuple[Expression, ...]]:
+        """The sets of these times that can be the ones already past."""
+        sets: list[tuple[tuple[Expression, ...], tuple[Expression, ...]]] = [((), ())]
+        for time in times:
+            past = [((*before, time), after) for before, after in sets if not any(in_order(x, time) for x in after)]
+            sets = [
+                (before, (*after, time)) for before, after in sets if not any(in_order(time, x) for x in before)
+            ] + past
+        return [before for before, _ in sets]
+
+    def _integral(self, piece: _Piece) -> Expression:
+        winner, others, low, high = piece
+        marks = [mark for clock in self._clocks for mark in clock.landmarks()]
+        return Integral(CLOCK, _integrand(winner, others), low, high, *marks) if winner or others else high - low
+
+    def _closed(self, winner: int | None) -> Expression | None:
+        with suppress(NoFormulaError):
+            parts = [self._closed_piece(*piece) for piece in self._pieces(winner)]
+            if all(parts):
+                return add(*filter(None, parts))
+        return None
+
+    def _closed_piece(
+        self, winner: Law | None, others: list[Law], low: Expression, high: Expression
+    ) -> Expression | None:
+        integrator = self._integrator
+        if winner and not others:
+            return winner.survival_at(low) - (ZERO if high == INFINITY else winner.survival_at(high))
+        survivals = _integrand(None, others)
+        direct = (
+            winner.expected(survivals, low, high, integrator) if winner else integrator.integral(survivals, low, high)
+        )
+        if direct is None and (low, high) == (ZERO, INFINITY):
+            direct = integrator.with_upper_gamma(_integrand(winner, others))
+        if direct is not None:
+            return direct
+        # By parts, ∫ g S = [G S] + ∫ G f, which trades one special survival for its density.
+        for index, law in enumerate(others):
+            rest = _integrand(winner, others[:index] + others[index + 1 :])
+            primitive = integrator.integral(rest, ZERO, CLOCK) if integrator.terms(rest) else None
+            if primitive and (inner := law.expected(primitive, low, high, integrator)):
+                ends = [
+                    ZERO if x in (ZERO, INFINITY) else substitute(primitive, {CLOCK.name: x}) * law.survival_at(x)
+                    for x in (low, high)
+                ]
+                return ends[1] - ends[0] + inner
+        return None
+
+    def _tidy(self, expression: Expression) -> Expression:
+        return simplest(expression, self._integrator.budget)
+
+
+def _integrand(winner: Law | None, others: Sequence[Law]) -> Expression:
+    return multiply(winner.density_at(CLOCK) if winner else ONE, *(law.survival_at(CLOCK) for law in others))

@@ -1,0 +1,119 @@
+"""A law of the user's own, given by its survival function."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+from flint import arb, ctx, fmpq
+
+from analytic.errors import ModelError, NoFormulaError, Place, UndefinedError
+from analytic.processes.laws.law import Law
+from analytic.processes.laws.times import CLOCK
+from analytic.symbolic.differentiation import derivative
+from analytic.symbolic.evaluation import evaluate
+from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Number, Values, substitute
+from analytic.symbolic.integration import Integrator
+from analytic.symbolic.parameters import Scope
+from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.printing import text
+
+_CHECKED_TIMES = [fmpq(2) ** (k // 4) * fmpq(4 + k % 4, 4) for k in range(-200, 240)]
+_FAR_BITS = 20_000
+_LEVELS = (0.999, 0.5, 1e-3, 1e-9)
+
+
+class Survival(Law):
+    """The law whose probability of a time later than t is the given expression.
+
+    It has to be continuous, and to fall from 1 at t = 0 towards 0. Write max(0, ...) for one that reaches 0.
+
+    >>> Survival("(1 + t/a)^-3").mean()
+    a/2
+    """
+
+    name = "survival"
+    signatures = (("expression",),)
+
+    def __init__(self, *positional: Quantity, **keywords: Quantity) -> None:
+        if len(positional) != 1 or keywords:
+            raise ModelError("survival takes one expression in t, as in survival(exp(-t^2))")
+        self._function = as_expression(positional[0])
+        self._arguments = {"expression": self._function}
+        if TIME.name not in self._function.names:
+            raise ModelError(f"{self} must depend on the time t")
+        try:
+            self._density = -derivative(self._function, TIME)
+        except NoFormulaError as error:
+            raise ModelError(f"{self} must be continuous and differentiable, but {error}") from None
+
+    def __repr__(self) -> str:
+        return f"survival({text(self._function)})"
+
+    def density_at(self, time: Expression) -> Expression:
+        return substitute(self._density, {TIME.name: time})
+
+    def survival_at(self, time: Expression) -> Expression:
+        return ONE if time == ZERO else substitute(self._function, {TIME.name: time})
+
+    def at(self, values: Values) -> Self:
+        law = type(self)(substitute(self._function, values))
+        if not law.names:
+            law.check()
+        return law
+
+    def register(self, scope: Scope, what: str, place: Place) -> None:
+        scope.note(self._function, what, place)
+
+    def expected(
+        self, weight: Expression, low: Expression, high: Expression, integrator: Integrator
+    ) -> Expression | None:
+        """The density of such a law is seldom simpler than its survival, so ∫ w f = -[w S] + ∫ w' S is tried too."""
+        inner = integrator.integral(derivative(weight, CLOCK) * self.survival_at(CLOCK), low, high)
+        if inner is None:
+            return super().expected(weight, low, high, integrator)
+        ends = [
+            ZERO if x == INFINITY else substitute(weight, {CLOCK.name: x}) * self.survival_at(x) for x in (low, high)
+        ]
+        return ends[0] - ends[1] + inner
+
+    def mean_of(self, weight: Expression, integrator: Integrator) -> Expression:
+        if not self.names and not vanishes(weight * self.survival_at(CLOCK)):
+            raise ModelError(f"{self} falls so slowly that this moment is infinite")
+        return super().mean_of(weight, integrator)
+
+    def landmarks(self) -> Sequence[Expression]:
+        """Where it passes some levels. While it holds symbols these are not known, and quadrature has to search."""
+        if self.names:
+            return [ONE]
+        passed = (next((time for time, value in self._samples if value < level), None) for level in _LEVELS)
+        return [Number(time) for time in dict.fromkeys(passed) if time] or [ONE]
+
+    @cached_property
+    def _samples(self) -> list[tuple[fmpq, arb]]:
+        return [(time, _value(self.survival_at(CLOCK), arb(time))) for time in _CHECKED_TIMES]
+
+    def check(self) -> None:
+        """Raise unless it behaves as a survival function, at times from 1e-15 to 1e18 and towards both ends."""
+        previous = _value(self.survival_at(CLOCK), arb(2) ** -_FAR_BITS)
+        if not abs(previous - 1) < 1e-15:
+            raise ModelError(f"{self} must be 1 at t = 0, but is {float(previous):.6g}")
+        for time, value in self._samples:
+            if value > previous or value < 0 or not value.is_finite():
+                fault = "rises" if value > previous else "is negative" if value < 0 else "has no value"
+                raise ModelError(f"{self} {fault} at t = {float(arb(time)):.6g}. Write max(0, ...) for one that ends")
+            previous = value
+        if not vanishes(self.survival_at(CLOCK)):
+            raise ModelError(f"{self} must fall to 0. Otherwise the time may never come, and its mean is infinite")
+
+
+def vanishes(function: Expression) -> bool:
+    """Whether a function of `CLOCK` without symbols is negligible at a time beyond any scale."""
+    return _value(function, arb(2) ** _FAR_BITS).abs_upper() < 1e-20
+
+
+def _value(function: Expression, time: arb) -> arb:
+    with ctx.workprec(128):
+        try:
+            return arb(evaluate(function, {CLOCK.name: time}))
+        except UndefinedError:
+            return arb.nan()

@@ -1,0 +1,59 @@
+"""The order of times that may be symbols. None of them is negative."""
+
+from collections.abc import Collection, Iterable
+
+from analytic.symbolic.evaluation import looks_positive, sign
+from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, Symbol, call, is_call
+from analytic.symbolic.tidy import tidy
+
+CLOCK = Symbol("#t")
+"""The time since a state was entered, as a variable of integration."""
+
+Ordered = Collection[tuple[Expression, Expression]]
+"""Pairs of times known to be in order."""
+
+
+def in_order(first: Expression, second: Expression, known: Ordered = ()) -> bool:
+    """Whether one time is certainly no later than another."""
+    if first in (second, ZERO) or second == INFINITY or (first, second) in known:
+        return True
+    if first == INFINITY:
+        return False
+    for extreme, some, every in (("min", first, second), ("max", second, first)):
+        pairs = ((each, every) if extreme == "min" else (every, each) for each in some.children)
+        if is_call(some, extreme) and any(in_order(*pair, known) for pair in pairs):
+            return True
+    gap = tidy(second - first)
+    return (
+        sign(gap) >= 0
+        if not gap.names
+        else gap.names.isdisjoint(first.names) and looks_positive(gap) and second != ZERO
+    )
+
+
+def earliest(times: Iterable[Expression], known: Ordered = ()) -> Expression:
+    """The least of some times, or infinity."""
+    return _extreme("min", [*times, INFINITY], known)
+
+
+def latest(times: Iterable[Expression], known: Ordered = ()) -> Expression:
+    """The greatest of some times, or 0."""
+    return _extreme("max", [*times, ZERO], known)
+
+
+def is_before(first: Expression, second: Expression) -> Expression:
+    """1 if the first time is strictly earlier, and otherwise 0. While that depends on symbols, a tie counts as 1/2."""
+    if in_order(second, first):
+        return ZERO
+    return ONE if in_order(first, second) else call("Heaviside", second - first)
+
+
+def _extreme(name: str, times: list[Expression], known: Ordered) -> Expression:
+    def covers(winner: Expression, loser: Expression) -> bool:
+        return in_order(winner, loser, known) if name == "min" else in_order(loser, winner, known)
+
+    kept: list[Expression] = []
+    for time in (each for given in times for each in (given.children if is_call(given, name) else [given])):
+        if not any(covers(other, time) for other in kept):
+            kept = [*(other for other in kept if not covers(time, other)), time]
+    return kept[0] if len(kept) == 1 else call(name, *kept)

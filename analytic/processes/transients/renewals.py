@@ -1,0 +1,117 @@
+"""The value at a time of a semi-Markov process whose laws are numbers, from its renewal equations."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from flint import arb
+
+from analytic.errors import AccuracyError
+from analytic.numeric.corners import can_earn
+from analytic.numeric.digits import refine
+from analytic.numeric.renewal import Earnings, Renewal
+from analytic.numeric.sojourn_tables import Passage, SojournKernel
+from analytic.processes.exits import Exits
+from analytic.processes.kernel import Row
+from analytic.processes.laws.arrays import OfTimes, bounds, density_of, survival_of
+from analytic.processes.transients.question import Question
+from analytic.symbolic.evaluation import evaluate
+from analytic.symbolic.expression import Expression
+from analytic.symbolic.request import Memo
+
+# Ever finer attempts: the smallest value resolved, and the detail after a corner as a share of the shortest scale.
+_ATTEMPTS = ((1e-22, 1e-3), (1e-50, 1e-6), (1e-120, 1e-9), (1e-280, 1e-9))
+_GOOD_ENOUGH = 1e-8
+_MOST_STATES = 150
+
+
+class Curve:
+    """The answer to one question at any time. What is solved for one time serves the earlier ones."""
+
+    def __init__(self, exits: Sequence[Exits], initial: Row, question: Question) -> None:
+        size = len(exits)
+        if size > _MOST_STATES:
+            raise AccuracyError(
+                f"the renewal equations are solved for up to {_MOST_STATES} states, and there are {size}"
+            )
+        self._kernel, self._question = _kernel(exits), question
+        self._start = np.array([_number(initial[state]) if state in initial else 0 for state in range(size)])
+        in_states, lumps = np.zeros(size), np.zeros((size, size))
+        for state, amount in question.readout.items():
+            in_states[state] = _number(amount)
+        for edge, amount in question.on_jumps.items():
+            lumps[edge] = _number(amount)
+        # Gains and losses are followed apart, each with relative accuracy and each scaled to about 1.
+        sides = [side for side in (1, -1) if (side * in_states > 0).any() or (side * lumps > 0).any()] or [1]
+        self._units = np.array([side * (max((side * in_states).max(), (side * lumps).max()) or 1) for side in sides])
+        states, jumps = (np.maximum(each[..., None] / self._units, 0) for each in (in_states, lumps))
+        self._earnings = Earnings(states * (not question.accumulated), states * question.accumulated, jumps)
+        self._solutions = Memo()
+
+    def at(self, time: float) -> arb:
+        """The value at a positive time, with its estimated error."""
+        question = self._question
+        earning = question.on_jumps.keys() if question.accumulated else None
+        if not can_earn(
+            self._kernel.passages, np.flatnonzero(self._start).tolist(), time, question.readout.keys(), earning
+        ):
+            return arb(0)
+        shortest = min(self._kernel.scales)
+        scale = shortest if time > 1e-2 * shortest else 10 ** math.floor(math.log10(time))
+        found: list[tuple[float, float]] = []
+        for floor, detail in _ATTEMPTS:
+            try:
+                found.append(self._attempt(time, floor, detail * scale))
+            except AccuracyError:
+                if not found:
+                    raise
+                break
+            (error, value), earlier = found[-1], found[0][0]
+            if error <= _GOOD_ENOUGH * abs(value) or (len(found) > 1 and error > earlier / 2):
+                break
+        error, value = min(found)
+        return arb(value, error)
+
+    def _attempt(self, time: float, floor: float, fine: float) -> tuple[float, float]:
+        with np.errstate(all="ignore"):
+            solution = self._solutions.get((floor, fine), lambda: Renewal(self._kernel, self._earnings, fine, floor))
+            values, errors = solution.at(time)
+        return float(self._start @ errors @ np.abs(self._units)), float(self._start @ values @ self._units)
+
+
+def _kernel(exits: Sequence[Exits]) -> SojournKernel:
+    passages = [_passage(state, target, each) for state, each in enumerate(exits) for target in each.jumps]
+    laws = [law for each in exits for law in (each.sojourns or each.clocks).values()]
+    scales = [_number(mark) for law in laws for mark in law.landmarks()]
+    scales += [corner for each in passages for corner in each.corners if 0 < corner < math.inf]
+    return SojournKernel(passages, list(map(_survival, exits)), scales or [1.0])
+
+
+def _passage(state: int, target: int, exits: Exits) -> Passage:
+    law, chance = (exits.sojourns or exits.clocks)[target], _number(exits.jumps[target])
+    if law.is_timer:
+        return Passage(state, target, [bounds(law)[0]], mass=chance)
+    density = density_of(law)
+    if exits.sojourns:
+        return Passage(state, target, bounds(law), lambda times: chance * density(times))
+    others = [survival_of(clock) for j, clock in exits.clocks.items() if j != target]
+    low, high = bounds(law)[0], _number(exits.race.end)
+    inner = {start for clock in exits.clocks.values() if low < (start := bounds(clock)[0]) < high}
+    return Passage(
+        state,
+        target,
+        [low, *sorted(inner), high],
+        lambda times: math.prod((f(times) for f in others), start=density(times)),
+    )
+
+
+def _survival(exits: Exits) -> OfTimes:
+    if exits.sojourns:
+        parts = [(_number(chance), survival_of(exits.sojourns[target])) for target, chance in exits.jumps.items()]
+        return lambda times: sum(chance * survival(times) for chance, survival in parts)
+    survivals = list(map(survival_of, exits.clocks.values()))
+    return lambda times: math.prod((survival(times) for survival in survivals), start=1.0)
+
+
+def _number(expression: Expression) -> float:
+    return float(arb(refine(lambda: evaluate(expression), 17)))

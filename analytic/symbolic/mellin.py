@@ -1,0 +1,50 @@
+"""Integrals of two decays with different shapes, as Meijer's G function.
+
+Write exp(-c x^(p/q)) as the Mellin–Barnes integral of Γ(s), and integrate over x first. That leaves the contour
+integral of Γ(qu)·Γ(α - pu), and Gauss's multiplication formula splits those into the q + p gamma functions of a G.
+"""
+
+from flint import fmpq
+
+from analytic.symbolic.expression import (
+    HALF,
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Expression,
+    Integral,
+    MeijerG,
+    Number,
+    Symbol,
+    call,
+    exp,
+)
+from analytic.symbolic.tidy import tidy
+
+LARGEST_TERM = 10
+"""The limit on p and q. A G function of higher order is no more use than the integral."""
+
+_X = Symbol("#x")
+
+
+def two_decays(
+    order: Expression, b: Expression, c_to_q: Expression, ratio: fmpq, stages: Expression | None = None
+) -> Expression:
+    """∫ x^(order - 1) φ(bx) exp(-c x^ratio) dx from 0 to ∞, times b^order. φ is exp(-x), or Γ(stages, x) if given.
+
+    With ratio = p/q, the rate c is passed as its q-th power.
+    """
+    p, q = int(ratio.p), int(ratio.q)
+    shifted = order + (stages or 0)
+    argument = tidy(c_to_q * p**p / (b**p * q**q), one_fraction=True)
+    factor = (2 * PI) ** Number(fmpq(2 - p - q, 2)) * Number(q) ** HALF * Number(p) ** tidy(shifted - HALF)
+    above = [tidy(1 - (shifted + k) / p) for k in range(p)]
+    below: list[Expression] = [Number(fmpq(k, q)) for k in range(q)]
+    decay = exp(-_X)
+    if stages:
+        above, below, factor = [*above, tidy(1 - order / p)], [*below, tidy(-order / p)], factor / p
+        decay = call("uppergamma", stages, _X)
+    reach = (argument * q**q / p**p) ** (-ONE / p)
+    integral = Integral(_X, _X ** (order - 1) * decay * exp(-((_X / reach) ** ratio)), ZERO, INFINITY, shifted, reach)
+    return factor * MeijerG(q, len(above), integral / factor, argument, *above, *below)
