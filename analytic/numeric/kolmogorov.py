@@ -1,11 +1,12 @@
 """Kolmogorov's equations with rates that depend on time, by a stiff integrator (LSODA) with error control.
 
-The variable is x with t = τ·log(1 + exp(x)). It is logarithmic near 0, where a rate may be infinite and small
-probabilities grow as powers of t, and linear later, where no step may be longer than τ.
+Where a rate may be infinite at the start of a stretch, and small probabilities grow as powers of t, the variable is x
+with t = step·log(1 + exp(x)). That is logarithmic at first, and linear later.
 """
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,87 +17,108 @@ from numpy.typing import NDArray
 from analytic.errors import AccuracyError
 
 _Array = NDArray[Any]
-Rates = Callable[[float], Sequence[float]]
 
-_FEWEST_STEPS = 400
-_MOST_STEPS = 200_000
-_MOST_RESTARTS = 2000
-_STEPS_TO_STALL = 60
+_MOST_STEPS = 1_000_000
 _LOOSE, _TIGHT = 1e-11, 1e-13
 _SMALLEST = 1e-280
 
 
+@dataclass(frozen=True)
+class Stretch:
+    """A span on which all is smooth. `entries` gives the rates and then the readout, at an offset from its start."""
+
+    entries: Callable[[float], Sequence[float]]
+    length: float
+    longest_step: float
+    logarithmic: bool
+
+
 class KolmogorovSystem:
-    """dp/dt = p·Q(t) over the states 0…n-1. `rates` gives those of the `edges` at a time; the state n is outside."""
+    """dp/dt = p·Q(t) over the states 0…n-1, with rates on the `edges`. The state n is outside."""
 
-    def __init__(self, edges: Sequence[tuple[int, int]], rates: Rates, start: Sequence[float]) -> None:
+    def __init__(self, edges: Sequence[tuple[int, int]], stretches: Sequence[Stretch], start: Sequence[float]) -> None:
         self._sources, self._targets = np.array(edges, dtype=int).reshape(-1, 2).T
-        self._rates = rates
+        self._stretches = stretches
         self._start = np.array([*start, 0.0])
+        self._time = sum(stretch.length for stretch in stretches)
+        samples = (each.entries(share * each.length)[len(edges) :] for each in stretches for share in (0.1, 0.37, 0.9))
+        self._scale = max(np.abs(readout).max() for readout in samples) or 1
 
-    def expected(self, readout: Rates, time: float, accumulated: bool) -> arb:
-        """Σ readout_i p_i(time), or its integral.
+    def expected(self, accumulated: bool) -> arb:
+        """Σ readout_i p_i at the end, or its integral.
 
         The error is estimated from two runs. The absolute tolerance follows the answer down, to keep accuracy relative.
         """
-        scale = max(np.abs(readout(time * share)).max() for share in (0.1, 0.37, 1)) or 1
-
-        def solved(relative: float, absolute: float) -> float:
-            return self._solved(lambda now: np.array([*readout(now), 0]) / scale, time, accumulated, relative, absolute)
-
         floor = 1e-20
-        while abs(loose := solved(_LOOSE, floor)) < 1e15 * floor and floor > _SMALLEST:
+        while abs(loose := self._solved(accumulated, _LOOSE, floor)) < 1e15 * floor and floor > _SMALLEST:
             floor = max(1e-17 * max(abs(loose), floor * 1e-10), _SMALLEST)
-        tight = solved(_TIGHT, floor / 100)
+        tight = self._solved(accumulated, _TIGHT, floor / 100)
+        if loose == tight == 0 and not self._can_earn():
+            return arb(0)
         error = abs(loose - tight) + 1e-12 * abs(tight) + 100 * floor
-        return arb(tight, error) * float(scale) * (time if accumulated else 1)
+        return arb(tight, error) * float(self._scale) * (self._time if accumulated else 1)
 
-    def _solved(
-        self, weights: Callable[[float], _Array], time: float, accumulated: bool, relative: float, absolute: float
-    ) -> float:
+    def _can_earn(self) -> bool:
+        """Whether the edges whose rates are not 0 throughout lead from the start to the readout."""
+        reached, count = self._start > 0, len(self._sources)
+        for stretch in self._stretches:
+            alive = np.any([stretch.entries(share * stretch.length) for share in (0.1, 0.37, 0.9)], axis=0)
+            for _ in self._start:
+                reached[self._targets[alive[:count] & reached[self._sources]]] = True
+            if (reached[:-1] & alive[count:]).any():
+                return True
+        return False
+
+    def _solved(self, accumulated: bool, relative: float, absolute: float) -> float:
         """One run. The last component collects the mean of the readout over time."""
-        size, unit = len(self._start), time / _FEWEST_STEPS
-        inside = self._targets < size - 1
+        state, last = self._start, self._stretches[-1]
+        for stretch in self._stretches:
+            state = self._across(stretch, state, accumulated, relative, absolute)
+        readout = last.entries(last.length)[len(self._sources) :]
+        return float(state[-1] if accumulated else readout @ state[:-1] / self._scale)
+
+    def _across(self, stretch: Stretch, state: _Array, accumulated: bool, relative: float, absolute: float) -> _Array:
+        size, count, unit = len(state), len(self._sources), stretch.longest_step
+        inside, last = self._targets < size - 1, stretch.length / unit
 
         def generator(x: float) -> _Array:
-            now, speed = min(unit * np.logaddexp(0, x), time), unit / (1 + np.exp(-x))
-            rates = speed * np.array(self._rates(now))
-            matrix = np.diag(-np.bincount(self._sources, rates, size).astype(float))
-            matrix[self._targets[inside], self._sources[inside]] = rates[inside]
+            offset, speed = (np.logaddexp(0, x), 1 / (1 + np.exp(-x))) if stretch.logarithmic else (x, 1)
+            entries = unit * speed * np.array(stretch.entries(min(unit * offset, stretch.length)))
+            matrix = np.diag(-np.bincount(self._sources, entries[:count], size).astype(float))
+            matrix[self._targets[inside], self._sources[inside]] = entries[:count][inside]
             if accumulated:
-                matrix[-1] = speed / time * weights(now)
+                matrix[-1, :-1] = entries[count:] / (self._time * self._scale)
             return matrix
 
-        x, hop, state = self._first_point(unit, time), 30 * relative, self._start
-        state = _hopped(generator(x), state)
-        for _ in range(_MOST_RESTARTS):
-            x, state = _followed(generator, x, state, relative, absolute, hop)
-            if x >= _FEWEST_STEPS - hop:
-                return float(state[-1] if accumulated else weights(time) @ state)
-            # The integrator cannot cross a jump in a rate to its tolerance, so a very short step does.
-            x += hop
-            state = _hopped(hop * generator(x), state)
-        raise AccuracyError(f"the integrator did not converge, near t = {unit * np.logaddexp(0, x):.6g}")
+        if stretch.logarithmic:
+            first, last = self._first_point(stretch), last + np.log(-np.expm1(-last))
+            state = _hopped(generator(first), state)
+        else:
+            first = 1e-15 if not state[:-1].all() else 0
+            state = _hopped(first * generator(first), state)
+        return _followed(generator, first, last, state, relative, absolute)
 
-    def _first_point(self, unit: float, time: float) -> float:
+    def _first_point(self, stretch: Stretch) -> float:
         """An x so early that what the rates have done before it is negligible."""
-        later = np.max([each * np.array(self._rates(each)) for each in (unit, time / 7, time / 2, time)], axis=0)
+
+        def done(offset: float) -> _Array:
+            return np.array([offset * rate for rate in stretch.entries(offset)[: len(self._sources)]])
+
+        later = np.max([done(share * stretch.length) for share in (0.002, 0.14, 0.5, 0.99)], axis=0)
         for x in range(-40, -640, -20):
-            early = unit * np.exp(x)
-            if (early * np.array(self._rates(early)) <= 1e-17 * np.where(later > 0, np.minimum(later, 1), 1)).all():
+            if (done(stretch.longest_step * np.exp(x)) <= 1e-17 * np.where(later > 0, np.minimum(later, 1), 1)).all():
                 return x
-        raise AccuracyError("a rate grows too fast towards t = 0 to be integrated from there")
+        raise AccuracyError("a rate grows too fast towards the time when it starts to be integrated from there")
 
 
 def _followed(
-    generator: Callable[[float], _Array], x: float, state: _Array, relative: float, absolute: float, hop: float
-) -> tuple[float, _Array]:
-    """Integrate to the end, or to a point where the steps shrink to nothing."""
+    generator: Callable[[float], _Array], first: float, last: float, state: _Array, relative: float, absolute: float
+) -> _Array:
     solver = scipy.integrate.LSODA(
         lambda x, p: generator(x) @ p,
-        x,
+        first,
         state,
-        _FEWEST_STEPS,
+        last,
         max_step=1,
         rtol=relative,
         atol=absolute,
@@ -104,16 +126,14 @@ def _followed(
     )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for _ in range(_MOST_STEPS // _STEPS_TO_STALL):
-            before = solver.t
-            for _ in range(_STEPS_TO_STALL):
-                if solver.status == "running":
-                    solver.step()
-            if not np.isfinite(solver.y).all():
+        for _ in range(_MOST_STEPS):
+            if solver.status != "running":
                 break
-            if solver.status != "running" or solver.t - before < hop:
-                return solver.t, solver.y
-    raise AccuracyError("the integrator did not converge: a rate is unbounded, or changes too often")
+            solver.step()
+    if solver.status != "finished" or not np.isfinite(solver.y).all():
+        raise AccuracyError("the integrator did not converge: a rate is unbounded, or changes too often")
+    result: _Array = solver.y
+    return result
 
 
 def _hopped(change: _Array, state: _Array) -> _Array:

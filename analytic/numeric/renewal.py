@@ -100,7 +100,9 @@ class Renewal:
             (self._drifts or [0])[-1] + min(error, error * (end - start) / self._fine if excess > 1 else error)
         )
         self._ends.append(end)
-        self._width = max((end - start) * max(gain, 0.5), width if corner and order == ALWAYS_CUT_ORDER else 0)
+        # An error that is mere rounding does not fall with the width, so a small one never narrows the next panel.
+        gain = max(gain, 0.9 if excess > slack / 2 else 1)
+        self._width = max((end - start) * gain, width if corner and order == ALWAYS_CUT_ORDER else 0)
         self._last_corner = end if corner else self._last_corner
 
     def _cut(self, start: float, width: float, order: int) -> tuple[float, bool]:
@@ -139,7 +141,10 @@ class Renewal:
         earned = np.einsum("rl,rlc->rc", moments, self._series[panel, target])
         earned += moments[:, :1] * self._lumps[passage] + delay[:, None] * self._rates[source]
         known = np.stack([np.bincount(source * _TERMS + node, column, size * _TERMS) for column in earned.T], axis=1)
-        staying = self._kernel.surviving(np.maximum(nudged, self._table.grid[0])).T[:, :, None]
+        # Away from a timer the nudge would only be noise, which a steep tail magnifies.
+        at_timer = np.isclose(times[:, None], self._delays, rtol=2 * SAME_TIME, atol=0).any(axis=1)
+        ages = np.maximum(np.where(at_timer, nudged, times), self._table.grid[0])
+        staying = self._kernel.surviving(ages).T[..., None]
         known = known + (staying * (self._presence[:, None] + times[:, None] * self._rates[:, None])).reshape(
             known.shape
         )

@@ -12,7 +12,9 @@ from analytic.processes.laws.law import LAWS
 from analytic.processes.markov_chain import MarkovChain
 from analytic.processes.transients.question import Question, Transient
 from analytic.processes.transients.stepping import FixedStep, error_note
-from analytic.processes.transients.varying import check_rates, integrated, mean_time, varying_form
+from analytic.processes.transients.stretches import integrated
+from analytic.processes.transients.validity import check_rates
+from analytic.processes.transients.varying import mean_time, varying_form
 from analytic.symbolic.conditions import Must, brief
 from analytic.symbolic.evaluation import sign
 from analytic.symbolic.expression import ONE, Expression
@@ -61,7 +63,9 @@ class CTMC(MarkovChain):
 
     def _in_time(self, question: Question, request: Request) -> Expression:
         if request.numeric:
-            check_rates(self.parameters.over_time, request)
+            self._memo.get(
+                ("valid", request.key(request.fixed)), lambda: check_rates(self.parameters.over_time, request)
+            )
         if self._method is None:
             return super()._in_time(question, request)
         if not request.numeric:

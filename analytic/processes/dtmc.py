@@ -1,22 +1,26 @@
 """Markov chains in discrete time."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, Self, Unpack
 
-from analytic.errors import ModelError, within
+from analytic.errors import ModelError, NoFormulaError, within
 from analytic.processes.edges import Edge, by_source
 from analytic.processes.graph import period
 from analytic.processes.kernel import Kernel
 from analytic.processes.markov_chain import MarkovChain
 from analytic.processes.process import Options
 from analytic.processes.transients.question import Question, Transient
-from analytic.processes.transients.stepping import check_step_count, stepped
+from analytic.processes.transients.stepping import stepped
+from analytic.processes.transients.validity import check_steps
 from analytic.state_space import State
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.expression import TIME, ZERO, Call, Expression, Number, as_integer
+from analytic.symbolic.expression import TIME, ZERO, Call, Expression, as_integer
 from analytic.symbolic.parameters import Parameters, Scope
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Request
+
+_FEW_STEPS = 1000
 
 
 class DTMC(MarkovChain):
@@ -71,18 +75,17 @@ class DTMC(MarkovChain):
 
     def _in_time(self, question: Question, request: Request) -> Expression:
         if self.parameters.over_time and (count := as_integer(request.time)):
-            self._memo.get(("checked", request.key(request.fixed)), lambda: self._check_steps(count, request))
+            key = "valid", request.key(request.fixed)
+            self._memo.get(key, lambda: check_steps(self.parameters.over_time, count, request))
         return super()._in_time(question, request)
 
-    def _check_steps(self, count: int, request: Request) -> None:
-        """Raise if a probability is invalid at a step before t."""
-        check_step_count(count, len(self.parameters.over_time))
-        for step in range(count):
-            for condition in self.parameters.over_time:
-                condition.check({**request.fixed, TIME.name: Number(step)})
-
     def _varying(self, transient: Transient, request: Request) -> Expression:
-        return self._closed(transient, request) if request.time.names else stepped(transient, request)
+        if request.time.names:
+            return self._closed(transient, request)
+        if request.numeric and (as_integer(request.time) or 0) > _FEW_STEPS:
+            with suppress(NoFormulaError):
+                return self._closed(transient, request)
+        return stepped(transient, request)
 
     def _period(self, kernel: Kernel, states: Sequence[int]) -> int | None:
         return period(kernel.weights, states) if kernel.weights[states[0]] else 1

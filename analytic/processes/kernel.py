@@ -28,7 +28,7 @@ Row = Mapping[int, Expression]
 
 
 ENDLESS_JUMPS = "the process can loop for ever through sojourns of length 0, so time does not pass"
-_NO_PASSAGE = "what happens over unlimited time cannot be found"
+_NO_PASSAGE = "this measure over unlimited time is not solved"
 
 
 def sparse(entries: Iterable[tuple[int, Expression]]) -> dict[int, Expression]:

@@ -1,14 +1,20 @@
 """Integrals and products from 0 up to the time t, in closed form where a rule applies, and otherwise None."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 
-from analytic.symbolic.evaluation import sign
+from analytic.errors import NoFormulaError, UndefinedError
+from analytic.symbolic.differentiation import derivative
+from analytic.symbolic.evaluation import looks_positive
 from analytic.symbolic.expression import (
+    MINUS_ONE,
+    ONE,
     TIME,
     ZERO,
     Call,
     Expression,
     Number,
+    Power,
     Sum,
     add,
     as_factors,
@@ -21,9 +27,14 @@ from analytic.symbolic.expression import (
     rewrite,
     substitute,
 )
-from analytic.symbolic.gamma_functions import gamma
-from analytic.symbolic.integration import Integrator
+from analytic.symbolic.factored import FactorTable
+from analytic.symbolic.integration import Integrator, Term
+from analytic.symbolic.piecewise import branch, gaps, switching
+from analytic.symbolic.rational import Field
 from analytic.symbolic.tidy import tidy
+
+_MOST_SWITCHES = 4
+_MOST_STEPS = 30
 
 
 def antiderivative(integrand: Expression, signed: Collection[str] = ()) -> Expression | None:
@@ -34,10 +45,15 @@ def antiderivative(integrand: Expression, signed: Collection[str] = ()) -> Expre
     >>> text(antiderivative(as_expression("c*t + a/(1 + t) + cos(w*t)")))
     'c*t**2/2 + a*log(1 + t) + sin(w*t)/w'
     """
+    if switching([integrand]) and isinstance(integrand, Sum):
+        parts = [antiderivative(term, signed) for term in integrand.children]
+        return add(*filter(None, parts)) if all(parts) else None
+    if switching([integrand]):
+        return _across_a_switch(integrand, signed)
     integrator = Integrator(TIME, signed)
-    found = integrator.integral(integrand, ZERO, TIME)
+    found = integrator.integral(integrand, ZERO, TIME) or _by_substitution(integrand)
     if found is None:
-        parts = [integrator.integral(term, ZERO, TIME) or _wave(term) for term in _expanded(integrand)]
+        parts = [integrator.integral(term, ZERO, TIME) or _by_substitution(term) for term in _expanded(integrand)]
         found = add(*filter(None, parts)) if all(parts) else None
     return found and _collected(found)
 
@@ -51,7 +67,7 @@ def exp_of(exponent: Expression) -> Expression:
             powers.append(logs[0].children[0] ** (term / logs[0]))
         else:
             rest.append(term)
-    return multiply(exp(add(*rest)), *powers)
+    return multiply(exp(_collected(add(*rest))), *powers)
 
 
 def with_plain_exponentials(expression: Expression) -> Expression:
@@ -67,32 +83,96 @@ def product_up_to(factor: Expression) -> Expression | None:
     >>> text(product_up_to(as_expression("1 - 1/(t + 2)")))
     '1/(1 + t)'
     """
-    coefficient, factors = as_factors(tidy(factor, one_fraction=True))
+    table = FactorTable(Field([factor]))
+    coefficient, factors = as_factors(table.written([table.of(table.field.element(factor))]))
     ratio: Expression = Number(coefficient)
-    gammas = []
+    shifts: dict[Expression, Expression] = {}
     for each in factors:
         base, times = as_power(each)
         if TIME.name not in each.names:
             ratio *= each
-        elif (line := Integrator(TIME).line(base)) and as_integer(times) is not None:
+        elif (line := Integrator(TIME).line(base)) and as_integer(times) is not None and line[0] != ZERO:
             shift = tidy(line[0] / line[1])
-            if as_integer(shift) is not None and sign(shift) <= 0:
-                return None
-            ratio *= line[1] ** times
-            gammas.append((gamma(shift + TIME) / gamma(shift)) ** times)
+            ratio *= (-line[1] if looks_positive(-shift) else line[1]) ** times
+            shifts[shift] = shifts.get(shift, ZERO) + times
         else:
             return None
-    return tidy(ratio) ** TIME * tidy(multiply(*gammas))
+    return tidy(ratio) ** TIME * tidy(multiply(*(_rising(shift, shifts) ** times for shift, times in shifts.items())))
 
 
-def _wave(term: Expression) -> Expression | None:
-    """A constant times the sine or the cosine of a + b·t."""
-    wave = next(each for each in as_factors(term)[1] if TIME.name in each.names)
-    if not isinstance(wave, Call) or wave.function not in ("sin", "cos") or TIME.name in (term / wave).names:
+def _rising(shift: Expression, others: Iterable[Expression]) -> Expression:
+    """Π (shift + k) over k = 0…t-1 or, for a negative shift, Π (-shift - k).
+
+    It is written through the lowest of the shifts a few whole steps away, so that such gammas cancel.
+    """
+    falling = looks_positive(-shift)
+    apart = (as_integer(tidy(shift - other)) for other in others if looks_positive(-other) == falling)
+    steps = max(gap for gap in apart if gap is not None and gap <= _MOST_STEPS)
+    lowest = tidy(shift - steps)
+    if falling:
+        base = call("gamma", 1 - lowest) / call("gamma", 1 - lowest - TIME)
+    else:
+        base = call("factorial", TIME) if lowest == ONE else call("gamma", lowest + TIME) / call("gamma", lowest)
+    return multiply(base, *((lowest + k + TIME) / (lowest + k) for k in range(steps)))
+
+
+def _by_substitution(term: Expression) -> Expression | None:
+    """A constant times u'·g(u), where g is a power, a sine or a cosine."""
+    for factor in as_factors(term)[1]:
+        base, exponent = as_power(factor)
+        if isinstance(factor, Call) and factor.function in ("sin", "cos"):
+            [inner] = factor.children
+            primitive = call("sin", inner) if factor.function == "cos" else -call("cos", inner)
+        elif isinstance(factor, Power) and isinstance(base, Sum) and not exponent.names and looks_positive(base):
+            inner, primitive = base, call("log", base) if exponent == MINUS_ONE else base * factor / (exponent + 1)
+        else:
+            continue
+        with suppress(NoFormulaError, UndefinedError):
+            weight = constant_ratio(term / factor, derivative(inner, TIME))
+            if TIME.name in inner.names and TIME.name not in weight.names:
+                return weight * (primitive - _at_zero(primitive))
+    return None
+
+
+def _across_a_switch(integrand: Expression, signed: Collection[str]) -> Expression | None:
+    """With the branch f up to the time c and g after it, ∫ is F(min(t, c)) plus ∫ g(c + x) dx up to max(t - c, 0)."""
+    sides: dict[Expression, dict[Expression, tuple[Expression, Expression]]] = {}
+    for node in switching([integrand]):
+        line = Integrator(TIME, signed).line(found[0]) if (found := gaps(node)) and len(found) == 1 else None
+        side = line and (1 if looks_positive(line[1], signed) else -1 if looks_positive(-line[1], signed) else 0)
+        if not line or not side:
+            return None
+        sides.setdefault(tidy(-line[0] / line[1]), {})[node] = branch(node, -side), branch(node, side)
+    if len(sides) > _MOST_SWITCHES:
         return None
-    line = Integrator(TIME).line(wave.children[0])
-    primitive = call("sin", *wave.children) if wave.function == "cos" else -call("cos", *wave.children)
-    return line and term / wave / line[1] * (primitive - substitute(primitive, {TIME.name: ZERO}))
+    later = {x: [y for y in sides if x == y or looks_positive(tidy(y - x), signed)] for x in sides}
+    moment = max(sides, key=lambda each: len(later[each]))
+    before = rewrite(integrand, {node: pair[0] for each in later[moment] for node, pair in sides[each].items()}.get)
+    after = rewrite(integrand, {node: pair[1] for node, pair in sides[moment].items()}.get)
+    if moment == ZERO or looks_positive(-moment, signed):
+        return antiderivative(after, signed)
+    moment = moment if looks_positive(moment, signed) else call("max", moment, 0)
+    early, late = antiderivative(before, signed), antiderivative(substitute(after, {TIME.name: TIME + moment}), signed)
+    if early is None or late is None:
+        return None
+    ends = (early, call("min", TIME, moment)), (late, call("max", TIME - moment, 0))
+    return add(*(substitute(part, {TIME.name: end}) for part, end in ends))
+
+
+def constant_ratio(numerator: Expression, denominator: Expression, signed: Collection[str] = ()) -> Expression:
+    """The ratio. It is multiplied out first, so that powers such as (t/u)^k and (t/v)^k cancel."""
+    ratio = tidy(numerator / denominator)
+    terms = Integrator(TIME, signed).terms(ratio) if TIME.name in ratio.names else None
+    return terms[0].coefficient if terms and len(terms) == 1 and terms[0] == Term(terms[0].coefficient) else ratio
+
+
+def _at_zero(expression: Expression) -> Expression:
+    """The value at t = 0, where a positive power of 0 is 0."""
+
+    def vanishing(node: Expression) -> Expression | None:
+        return ZERO if isinstance(node, Power) and node.base == ZERO and looks_positive(node.exponent) else None
+
+    return rewrite(substitute(expression, {TIME.name: ZERO}), vanishing)
 
 
 def _expanded(expression: Expression) -> list[Expression]:

@@ -41,6 +41,11 @@ def ball(expression: Expression, known: dict[Expression, _Value] | None = None) 
     return arb(_real(_Evaluator({}, {} if known is None else known).value(expression)))
 
 
+def complex_ball(expression: Expression, point: Mapping[str, acb]) -> acb:
+    """The value at a complex point, for an expression with no corners."""
+    return acb(_Evaluator(point, {}).value(expression))
+
+
 def sign(expression: Expression) -> int:
     """-1, 0 or 1, for an expression without symbols."""
     value = expression.value if isinstance(expression, Number) else refine(lambda: evaluate(expression), 1)
@@ -159,7 +164,7 @@ def _call(name: str, arguments: list[_Value]) -> _Value:
         return exact
     if name == "log" and not isinstance(arguments[0], acb) and arguments[0] <= 0:
         raise UndefinedError("the logarithm of a number that is not positive")
-    if name in ("acos", "lowergamma", "uppergamma") and any(isinstance(each, acb) for each in arguments):
+    if any(isinstance(each, acb) for each in arguments):
         arguments = list(map(acb, arguments))
     return function.ball(*map(_inexact, arguments))
 

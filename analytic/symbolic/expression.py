@@ -4,7 +4,7 @@ They are what the parser reads, the solvers return and the printers write. They 
 far cheaper to build and to import, and keep the order and the factors that they were given.
 
 Build them with the operators and with `add`, `multiply`, `power` and `call`, which fold numbers and collect like terms.
-Equality ignores the order of terms and factors, and knows no other identity.
+Equality ignores the order of terms, of factors and in min and max, and knows no other identity.
 """
 
 from __future__ import annotations
@@ -144,7 +144,7 @@ class Call(Expression):
 
     def __init__(self, function: str, arguments: tuple[Expression, ...] = ()) -> None:
         self.function = function
-        super().__init__((function, arguments), arguments)
+        super().__init__((function, frozenset(arguments) if function in ("min", "max") else arguments), arguments)
 
     def rebuilt(self, children: Sequence[Expression]) -> Expression:
         return call(self.function, *children)

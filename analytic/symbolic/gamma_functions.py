@@ -1,5 +1,7 @@
 """The gamma function and its incomplete forms, written in their simplest terms."""
 
+from collections.abc import Collection
+
 from flint import fmpq
 
 from analytic.symbolic.expression import (
@@ -20,6 +22,7 @@ from analytic.symbolic.expression import (
     multiply,
     sqrt,
 )
+from analytic.symbolic.roots import distributed_power
 from analytic.symbolic.tidy import tidy
 
 _HIGHEST_ORDER = 120
@@ -41,13 +44,17 @@ def gamma(argument: Expression) -> Expression:
     return rising * (sqrt(PI) if base == HALF else call("gamma", base))
 
 
-def gamma_between(order: Expression, start: Expression, end: Expression) -> Expression:
-    """∫ x^(order - 1) exp(-x) dx from `start` to `end`."""
+def gamma_between(order: Expression, start: Expression, end: Expression, signed: Collection[str] = ()) -> Expression:
+    """∫ x^(order - 1) exp(-x) dx from `start` to `end`. Symbols are positive unless `signed`."""
+
+    def of_root(function: str, x: Expression) -> Expression:
+        return sqrt(PI) * call(function, distributed_power(x, HALF, signed))
+
     whole = as_integer(order)
     if order == HALF and start == ZERO and end != INFINITY:
-        return sqrt(PI) * call("erf", sqrt(end))
+        return of_root("erf", end)
     if order == HALF and start != ZERO:
-        return sqrt(PI) * (call("erfc", sqrt(start)) - (0 if end == INFINITY else call("erfc", sqrt(end))))
+        return of_root("erfc", start) - (0 if end == INFINITY else of_root("erfc", end))
     if start == ZERO and end != INFINITY and (whole is None or whole > _HIGHEST_ORDER):
         return call("lowergamma", order, end)
     return upper_gamma(order, start) - upper_gamma(order, end)

@@ -234,7 +234,7 @@ class Integrator:
             ]
             return (ends[1] - ends[0]) / (power + 1)
         start, end = (limit if limit == INFINITY else rate * self._at(limit, shape) for limit in (low, high))
-        return self.power(rate, -order) * gamma_between(order, start, end) / shape
+        return self.power(rate, -order) * gamma_between(order, start, end, self._signed) / shape
 
     def _of_gaussian(
         self, terms: list[Term], shape: Expression, b: Expression, c: Expression, low: Expression, high: Expression

@@ -38,7 +38,8 @@ def two_decays(
     p, q = int(ratio.p), int(ratio.q)
     shifted = order + (stages or 0)
     argument = tidy(c_to_q * p**p / (b**p * q**q), one_fraction=True)
-    factor = (2 * PI) ** Number(fmpq(2 - p - q, 2)) * Number(q) ** HALF * Number(p) ** tidy(shifted - HALF)
+    turns = Number(fmpq(2 - p - q, 2))
+    factor = Number(2) ** turns * PI**turns * Number(q) ** HALF * Number(p) ** tidy(shifted - HALF)
     above = [tidy(1 - (shifted + k) / p) for k in range(p)]
     below: list[Expression] = [Number(fmpq(k, q)) for k in range(q)]
     decay = exp(-_X)

@@ -202,12 +202,25 @@ def spelled_out(expression: Expression) -> Expression:
         if is_call(node, "erfcx"):
             argument = spelled_out(node.children[0])
             return exp(argument**2) * call("erfc", argument)
+        if isinstance(node, Product) and all(any(is_call(x, name) for x in node.children) for name in ("exp", "erfcx")):
+            return _with_one_exponential(node)
         if isinstance(node, Product) and _ROOT_OF_TWO in node.children and _ROOT_OF_PI in node.children:
             rest = node / _ROOT_OF_TWO / _ROOT_OF_PI
             return sqrt(2 * PI) * spelled_out(rest) if node.coefficient.q % 2 else sqrt(PI / 2) * spelled_out(2 * rest)
         return None
 
     return rewrite(expression, rule)
+
+
+def _with_one_exponential(product: Product) -> Expression:
+    """exp(a)·erfcx(x) is exp(a + x²)·erfc(x), and most of that exponent tends to cancel."""
+    # Tidying compares the lengths of texts, so that module needs this one first.
+    from analytic.symbolic.tidy import simplest
+
+    [height] = [each for each in product.children if is_call(each, "exp")]
+    tail = next(each for each in product.children if is_call(each, "erfcx"))
+    exponent = simplest(height.children[0] + tail.children[0] ** 2)
+    return spelled_out(product / height / tail * call("erfc", *tail.children)) * exp(spelled_out(exponent))
 
 
 def length(expression: Expression) -> int:

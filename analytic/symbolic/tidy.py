@@ -72,14 +72,19 @@ class Writer:
         """
         turned = []
         for factor, times in factors:
-            if _reads_negative(factor):
+            if _reads_negative(factor) or (self._is_divisor(-factor) and not _reads_negative(-factor)):
                 factor, coefficient = -factor, coefficient * (-1) ** (times % 2)
             turned.append((factor, times))
         for index, (factor, times) in enumerate(turned):
-            if coefficient < 0 and not is_term and times % 2 and min(factor.coeffs()) < 0:
+            can_turn = times % 2 and min(factor.coeffs()) < 0 and not self._is_divisor(factor)
+            if coefficient < 0 and not is_term and can_turn:
                 turned[index], coefficient = (-factor, times), -coefficient
         turned.sort(key=lambda pair: (len(pair[0]), [-degree for degree in pair[0].degrees()]))
         return multiply(Number(coefficient), *(self._sum(factor, nested) ** times for factor, times in turned))
+
+    def _is_divisor(self, factor: fmpz_mpoly) -> bool:
+        """Whether the input divides by this difference, as a uniform law does by high - low. It keeps its order."""
+        return len(factor) == 2 and any(factor.monomial(1)) and str(factor) in self._field.divisors
 
     def _shape(self, polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
         """The polynomial as a number and factors: all of them, or only its common monomial if that is shorter."""

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from analytic import CTMC
 from analytic.errors import ModelError, unknown
@@ -47,18 +48,29 @@ def opened(options: argparse.Namespace) -> Iterator[Model]:
             raise ModelError(f"--method integrates the equations of a ctmc, and this model is a {model.kind}")
         model = model.with_method(options.method, options.step)
     with file.locating():
-        yield model.with_values(dict(map(_assignment, options.set)))
+        variables = {name for text in options.measures for name in _variables(model, model.measure(text))}
+        yield model.with_values({name: text for name, text in map(_assignment, options.set) if name not in variables})
 
 
 def formula_of(model: Model, measure: str, options: argparse.Namespace) -> Formula:
     """A measure, in the symbols and within the budget that the options ask for."""
     formula = model.measure(measure).with_budget(0 if options.numeric else options.budget)
+    own = {name: text for name, text in map(_assignment, options.set) if name in _variables(model, formula)}
+    if own:
+        formula = replace(formula, parameters=replace(formula.parameters, defaults=formula.parameters.point(own)))
     if options.keep is None:
         return formula
-    known = [*model.parameters.names, "t"]
+    known = [*model.parameters.names, *formula.parameters.names, "t"]
     for name in set(options.keep) - set(known):
         raise unknown("parameter", name, known, "in --keep")
-    return formula.subs({name: value for name, value in model.parameters.defaults.items() if name not in options.keep})
+    return formula.subs(
+        {name: value for name, value in formula.parameters.defaults.items() if name not in options.keep}
+    )
+
+
+def _variables(model: Model, formula: Formula) -> set[str]:
+    """The names that a measure has beside the model's, as a transform has its s."""
+    return set(formula.parameters.names) - {*model.parameters.names, "t"}
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -8,10 +8,9 @@ from analytic.processes.laws.law import Law
 from analytic.processes.laws.times import CLOCK, is_before
 from analytic.symbolic.conditions import Condition, Must
 from analytic.symbolic.expression import INFINITY, ONE, PI, ZERO, Expression, add, call, exp, sqrt, substitute
-from analytic.symbolic.gamma_functions import gamma, upper_gamma
+from analytic.symbolic.gamma_functions import gamma, gamma_between, upper_gamma
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.parameters import Scope
-from analytic.symbolic.tidy import tidy
 
 
 class Exponential(Law):
@@ -100,6 +99,10 @@ class Gamma(Law):
     def survival_at(self, time: Expression) -> Expression:
         return upper_gamma(self.shape, self.rate * time) / gamma(self.shape)
 
+    def before(self, time: Expression) -> Expression:
+        end = time if time == INFINITY else self.rate * time
+        return gamma_between(self.shape, ZERO, end, signed=end.names) / gamma(self.shape)
+
     def landmarks(self) -> Sequence[Expression]:
         return [self.shape / self.rate]
 
@@ -136,6 +139,9 @@ class Lognormal(Law):
 
     def survival_at(self, time: Expression) -> Expression:
         return self._share(ZERO, time, ONE)
+
+    def before(self, time: Expression) -> Expression:
+        return self._share(ZERO, time, -ONE)
 
     def landmarks(self) -> Sequence[Expression]:
         return [exp(self["mu"])]
@@ -177,7 +183,7 @@ class Uniform(Law):
 
     @property
     def _width(self) -> Expression:
-        return tidy(self["high"] - self["low"])
+        return self["high"] - self["low"]
 
     def register(self, scope: Scope, what: str, place: Place) -> None:
         super().register(scope, what, place)

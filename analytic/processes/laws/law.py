@@ -12,6 +12,7 @@ from analytic.symbolic.conditions import Must
 from analytic.symbolic.evaluation import ball
 from analytic.symbolic.expression import (
     INFINITY,
+    ONE,
     TIME,
     ZERO,
     Expression,
@@ -120,7 +121,12 @@ class Law(ABC):
     def beyond(self, time: Expression) -> Expression:
         """The probability of a time later than this one, inside the support or not."""
         low, high = self.support
-        return self.survival_at(earliest([latest([time, low]), high]))
+        inside = earliest([latest([time, low]), high])
+        return ONE if inside == low else ZERO if inside == high else self.survival_at(inside)
+
+    def before(self, time: Expression) -> Expression:
+        """The probability of a time up to this one, which is inside the support."""
+        return 1 - self.beyond(time)
 
     def expected(
         self, weight: Expression, low: Expression, high: Expression, integrator: Integrator

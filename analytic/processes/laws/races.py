@@ -15,7 +15,20 @@ from analytic.processes.laws.families import Exponential
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.pairs import winning_moment
 from analytic.processes.laws.times import CLOCK, earliest, in_order, latest
-from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, Integral, add, multiply, substitute
+from analytic.symbolic.expression import (
+    INFINITY,
+    ONE,
+    ZERO,
+    Expression,
+    Integral,
+    MeijerG,
+    Power,
+    Product,
+    add,
+    multiply,
+    rewrite,
+    substitute,
+)
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.tidy import simplest
 
@@ -63,7 +76,8 @@ class Race:
         clock = self._clocks[winner]
         if not clock.is_timer:
             return add(*map(self._integral, self._pieces(winner)))
-        return multiply(*(other.beyond(clock.support[0]) for k, other in enumerate(self._clocks) if k != winner))
+        others = (other for k, other in enumerate(self._clocks) if k != winner)
+        return self._tidy(multiply(*(other.beyond(clock.support[0]) for other in others)))
 
     def duration_integral(self) -> Expression:
         """m, unevaluated."""
@@ -120,6 +134,8 @@ class Race:
     ) -> Expression | None:
         integrator = self._integrator
         if winner and not others:
+            if low == ZERO:
+                return winner.before(high)
             return winner.survival_at(low) - (ZERO if high == INFINITY else winner.survival_at(high))
         survivals = _integrand(None, others)
         direct = (
@@ -142,7 +158,14 @@ class Race:
         return None
 
     def _tidy(self, expression: Expression) -> Expression:
-        return simplest(expression, self._integrator.budget)
+        """With (t/u)^k written as the integrator writes it, so that like terms meet."""
+
+        def distributed(node: Expression) -> Expression | None:
+            if isinstance(node, Power) and isinstance(node.base, Product):
+                return self._integrator.power(node.base, node.exponent)
+            return node if isinstance(node, Integral | MeijerG) else None
+
+        return simplest(rewrite(expression, distributed), self._integrator.budget)
 
 
 def _integrand(winner: Law | None, others: Sequence[Law]) -> Expression:

@@ -88,11 +88,12 @@ def _kernel(exits: Sequence[Exits]) -> SojournKernel:
 
 
 def _passage(state: int, target: int, exits: Exits) -> Passage:
-    law, chance = (exits.sojourns or exits.clocks)[target], _number(exits.jumps[target])
+    law = (exits.sojourns or exits.clocks)[target]
     if law.is_timer:
-        return Passage(state, target, [bounds(law)[0]], mass=chance)
+        return Passage(state, target, [bounds(law)[0]], mass=_number(exits.jumps[target]))
     density = density_of(law)
     if exits.sojourns:
+        chance = _number(exits.jumps[target])
         return Passage(state, target, bounds(law), lambda times: chance * density(times))
     others = [survival_of(clock) for j, clock in exits.clocks.items() if j != target]
     low, high = bounds(law)[0], _number(exits.race.end)

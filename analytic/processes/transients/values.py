@@ -1,5 +1,7 @@
 """The value at one time for a chain whose weights are constant numbers."""
 
+from functools import cache
+
 from flint import arb, ctx
 
 from analytic.numeric.propagation import NumericChain, propagate
@@ -10,6 +12,7 @@ from analytic.symbolic.expression import Computed, Expression, as_integer
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
 
+_MOST_STATES_FOR_TINY_VALUES = 60
 _MOST_STATES_IN_BALLS = 120
 _MOST_STATES_AS_LAST_RESORT = 400
 _FEWEST_BITS_FROM_FLOATS = 30
@@ -37,12 +40,18 @@ def value_at(transient: Transient, request: Request, memo: Memo) -> Expression:
     def read(distribution: list[arb]) -> arb:
         return sum((ball(weight) * distribution[state] for state, weight in transient.readout.items()), arb(0))
 
+    def in_balls() -> arb:
+        return read(shared.get(ctx.prec, lambda: propagate(_numeric(transient), numeric_time())))
+
+    # The error of a matrix exponential is absolute, so a tiny value in a chain of some size would cost many bits.
+    is_tiny = cache(lambda: size > _MOST_STATES_FOR_TINY_VALUES and in_balls().contains(0))
+
     def compute() -> arb:
-        if size > _MOST_STATES_IN_BALLS:
+        if size > _MOST_STATES_IN_BALLS or is_tiny():
             value = read(shared.get("floats", in_floats))
             if value.rel_accuracy_bits() >= _FEWEST_BITS_FROM_FLOATS or size > _MOST_STATES_AS_LAST_RESORT:
                 return value
-        return read(shared.get(ctx.prec, lambda: propagate(_numeric(transient), numeric_time())))
+        return in_balls()
 
     return Computed(compute)
 

@@ -110,3 +110,9 @@ def test_solving_imports_nothing_slow():
         "print({'sympy', 'scipy', 'numpy'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.endswith("set()\n")
+
+
+def test_the_variable_of_a_transform_can_be_set(command):
+    run = command("solve", "two_of_three.yaml", "laplace(reliability)", "mttf", "--set", "s=0", "--format", "json")
+    assert [each["value"] for each in run.results] == ["8341666.66667"] * 2
+    assert command("solve", "two_of_three.yaml", "mttf", "--set", "s=0").status == 2

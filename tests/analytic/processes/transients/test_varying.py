@@ -22,6 +22,8 @@ CLOSED = [
     {(0, 1): "c*(1 + sin(k*t))", (1, 2): "mu*(1 + sin(k*t))"},
     {(0, 1): "c*exp(k*t/5)", (1, 2): "mu*exp(k*t/5)"},
     {(0, 1): "lam + c*t", (0, 2): "mu"},
+    {(0, 1): "c*k*t^(k - 1)/(1 + t^k)", (1, 2): "mu*t^(k - 1)/(1 + t^k)"},
+    {(0, 1): "c*t*(1 + cos(t^2))", (1, 2): "mu*t*(1 + cos(t^2))"},
     {(0, 1): "c/(k + t)", (0, 2): "mu/(k + t)", (1, 2): "lam/(k + t)"},
 ]
 
@@ -78,6 +80,73 @@ def test_the_integrator_with_a_rate_infinite_at_zero_and_a_reward_on_it(close):
 def test_a_rate_that_switches_on(close):
     unit = CTMC({"up -> down": "min(floor(t/3), 1)", "down -> up": 1})
     close(unit.probability("down").decimal(t=4), -mpmath.expm1(-2) / 2, "1e-8")
+
+
+@pytest.mark.parametrize("time", [0.2, 0.5, 2])
+def test_rates_with_corners_have_closed_forms(time):
+    unit = CTMC({"up -> down": "c*max(0, t - a)^k + min(t, b) + Heaviside(t - 1)"}, up=["up"])
+    hazard = 2 * max(0, time - 0.3) ** 2.5 / 2.5 + (time**2 - max(0, time - 0.4) ** 2) / 2 + max(0, time - 1)
+    point = {"a": 0.3, "b": 0.4, "c": 2, "k": 1.5, "t": time}
+    assert (unit.reliability().form, unit.reliability().notes(point)) == ("closed", [])
+    assert unit.reliability().value(point) == pytest.approx(math.exp(-hazard), rel=1e-13)
+
+
+def test_a_hazard_that_no_rule_covers_keeps_its_integral(close):
+    reliability = CTMC({"up -> down": "log(1 + t)"}, up=["up"]).reliability()
+    assert (reliability.form, reliability.notes(t=2)) == ("integral", [])
+    close(reliability.decimal(t=2), mpmath.exp(2) / 27, "1e-9")
+
+
+def test_a_short_pulse_is_not_stepped_over(close):
+    square = CTMC({"up -> down": "sign(t - 3000) - sign(t - 3002)", "down -> up": "1e-3"}).probability("down")
+    mu = mpmath.mpf("1e-3")
+    close(square.decimal(30, t=8760), -2 / (2 + mu) * mpmath.expm1(-2 * (2 + mu)) * mpmath.exp(-5758 * mu))
+    bell = CTMC({"up -> down": "exp(-(t - 3000)^2)", "down -> up": "1e-30"}).probability("up")
+    close(bell.decimal(t=8760), mpmath.exp(-mpmath.sqrt(mpmath.pi)), "1e-9")
+
+
+@pytest.mark.parametrize("repair", ["schedule(t/8, 1/2, 0, 0)", "Heaviside(8 - t + 24*floor(t/24))/2"])
+def test_repair_in_one_shift_of_each_day(repair, close):
+    lam, down = mpmath.mpf("1e-3"), 0
+    for _ in range(30):
+        level = lam / (lam + 0.5)
+        down = 1 - (1 - level - (down - level) * mpmath.exp(-8 * (lam + 0.5))) * mpmath.exp(-16 * lam)
+    close(CTMC({"up -> down": "1e-3", "down -> up": repair}).probability("down").decimal(30, t=720), down)
+
+
+def test_corners_that_have_to_be_searched_for(close):
+    close(CTMC({"a -> b": "max(0, sin(t))"}).probability("a").decimal(t=12), mpmath.exp(-4), "1e-9")
+
+
+@pytest.mark.parametrize("rate", ["max(0, t - 10)", "floor(t/5)"])
+def test_a_rate_that_has_not_started(rate):
+    assert CTMC({"up -> down": rate, "down -> up": "t"}).probability("down").decimal(t=5) == "0"
+
+
+@pytest.mark.parametrize("repair", [0, 1])
+def test_a_rate_with_a_pole_is_refused(repair):
+    up = CTMC({"up -> down": "1/(1 - t)^2", "down -> up": repair}).probability("up")
+    with pytest.raises(ModelError, match="is infinite at t = 1"):
+        up.value(t=3)
+
+
+def test_mean_times_under_other_hazards(close):
+    pareto = CTMC({"up -> down": "k/(1 + t)"}, up=["up"]).mttf()
+    assert (str(pareto), pareto.decimal(k=3), pareto.decimal(k=1)) == ("1/(k - 1)", "0.5", "inf")
+    close(CTMC({"up -> down": "exp(t)"}, up=["up"]).mttf().decimal(30), mpmath.e * mpmath.e1(1))
+
+
+@pytest.mark.parametrize("chance", ["t/(t + 1)", "p/(t + 1)", "p*t", "1/(10 - t)", "1/(t + 2)^2"])
+@pytest.mark.parametrize("steps", [0, 5])
+def test_products_over_the_steps(chance, steps):
+    staying = DTMC({"ok -> bad": chance, "ok -> ok": "rest"}).probability("ok")
+    factors = [1 - sympy.sympify(chance).subs({"p": sympy.Rational(1, 20), "t": k}) for k in range(steps)]
+    point = {"p": sympy.Rational(1, 20), "t": steps}
+    assert sympy.parse_expr(sympy_text(staying.tree)).subs(point).evalf(30) == pytest.approx(math.prod(factors))
+
+
+def test_a_closed_form_serves_a_billion_steps():
+    assert DTMC({"ok -> bad": "1/(t + 2)", "ok -> ok": "rest"}).probability("ok").value(t=10**9 - 1) == 1e-9
 
 
 def test_a_rate_that_turns_negative():

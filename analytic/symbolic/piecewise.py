@@ -1,0 +1,169 @@
+"""Functions of t with corners and jumps, taken apart into the pieces on which they are smooth."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+from flint import arb, ctx
+
+from analytic.errors import AccuracyError, UndefinedError
+from analytic.numeric.digits import refine
+from analytic.symbolic.evaluation import ball, evaluate, sign
+from analytic.symbolic.expression import (
+    TIME,
+    ZERO,
+    Call,
+    Expression,
+    Number,
+    call,
+    rewrite,
+    substitute,
+    walk,
+)
+from analytic.symbolic.integration import Integrator
+
+_BY_SIGN = ("abs", "sign", "Heaviside")
+_BY_ORDER = ("min", "max")
+_BY_WHOLE_PART = ("floor", "ceil", "schedule")
+_MOST_PIECES = 50_000
+_LOCATED_BITS = 56
+_BITS = 128
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A span of time, and the branches that some expressions follow on it. Its ends are `exact`, or only located."""
+
+    start: Expression
+    end: Expression
+    branches: tuple[Expression, ...]
+    exact: bool = True
+
+
+def switching(expressions: Iterable[Expression]) -> list[Call]:
+    """The calls that change their branch with t, by arguments that are smooth themselves."""
+    return [node for node in _switches(expressions) if not any(_switches(_deciding(node)))]
+
+
+def gaps(node: Call) -> list[Expression] | None:
+    """The expressions whose signs choose a call's branch, or None if a whole part does."""
+    if node.function in _BY_ORDER:
+        return [first - second for first, second in combinations(node.children, 2)]
+    return list(node.children) if node.function in _BY_SIGN else None
+
+
+def branch(node: Call, side: int) -> Expression:
+    """The branch of a call with one gap, where that has this sign."""
+    if node.function in _BY_ORDER:
+        return node.children[(side > 0) == (node.function == "min")]
+    return side * node.children[0] if node.function == "abs" else call(node.function, side)
+
+
+def pieces(expressions: Sequence[Expression], horizon: Expression) -> list[Piece]:
+    """The smooth pieces from 0 to a time, in order. The expressions hold no symbol but t.
+
+    >>> from analytic.symbolic.parser import as_expression
+    >>> from analytic.symbolic.printing import text
+    >>> [(text(x.end), text(*x.branches)) for x in pieces([as_expression("max(floor(t/2), t - 3/2)")], Number(3))]
+    [('3/2', '0'), ('2', 't - 3/2'), ('5/2', '1'), ('3', 't - 3/2')]
+    """
+    found, pending = [], [Piece(ZERO, horizon, tuple(expressions))]
+    while pending:
+        piece = pending.pop()
+        node = next(iter(switching(piece.branches)), None)
+        if node is None:
+            found.append(piece)
+            continue
+        cuts, exact = _cuts(node, piece)
+        for start, end in reversed(list(pairwise([piece.start, *cuts, piece.end]))):
+            chosen: dict[Expression, Expression] = {node: _branch_at(node, (3 * start + 4 * end) / 7)}
+            pending.append(Piece(start, end, tuple(rewrite(x, chosen.get) for x in piece.branches), exact))
+        _limit(len(found) + len(pending))
+    return found
+
+
+def _switches(expressions: Iterable[Expression]) -> Iterator[Call]:
+    for node in walk(expressions):
+        switches = isinstance(node, Call) and node.function in (*_BY_SIGN, *_BY_ORDER, *_BY_WHOLE_PART)
+        if isinstance(node, Call) and switches and any(TIME.name in each.names for each in _deciding(node)):
+            yield node
+
+
+def _deciding(node: Call) -> Sequence[Expression]:
+    return node.children if node.function in _BY_ORDER else node.children[:1]
+
+
+def _branch_at(node: Call, time: Expression) -> Expression:
+    values = [substitute(each, {TIME.name: time}) for each in _deciding(node)]
+    if node.function in _BY_SIGN:
+        return branch(node, sign(values[0]))
+    if node.function in _BY_ORDER:
+        return node.children[values.index((min if node.function == "min" else max)(values, key=_middle))]
+    whole = int(_middle(values[0]).floor().fmpz())
+    if node.function == "schedule":
+        return node.children[1 + whole % (len(node.children) - 1)]
+    return Number(whole + (node.function == "ceil"))
+
+
+def _cuts(node: Call, piece: Piece) -> tuple[list[Expression], bool]:
+    """The times strictly inside a piece at which a call may switch, and whether all are known exactly."""
+    signed = gaps(node)
+    times: list[Expression] = []
+    exact = piece.exact
+    for gap in signed or node.children[:1]:
+        if line := Integrator(TIME).line(gap):
+            levels = [0] if signed else _levels(gap, piece)
+            times += [(level - line[0]) / line[1] for level in levels]
+        elif TIME.name in gap.names:
+            times += _located(call("sign" if signed else "floor", gap), piece)
+            exact = False
+    start, end = _middle(piece.start), _middle(piece.end)
+    inside = {_middle(time).fmpq(): time for time in times if start < _middle(time) < end}
+    return [inside[key] for key in sorted(inside)], exact
+
+
+def _levels(line: Expression, piece: Piece) -> range:
+    ends = (_middle(substitute(line, {TIME.name: time})) for time in (piece.start, piece.end))
+    low, high = sorted(int(each.floor().fmpz()) for each in ends)
+    _limit(high - low)
+    return range(low, high + 1)
+
+
+def _located(steps: Expression, piece: Piece) -> list[Expression]:
+    """Where a function with whole values jumps, by halving each span on which its ball is not one number."""
+    found: list[Expression] = []
+    with ctx.workprec(_BITS):
+        start, end = ball(piece.start).mid(), ball(piece.end).mid()
+        pending, shortest, last = [(start, end)], end * arb(2) ** -_LOCATED_BITS, start
+        for _ in range(4 * _MOST_PIECES):
+            if not pending:
+                return found
+            low, high = pending.pop()
+            if _is_constant(steps, low.union(high)):
+                continue
+            middle = ((low + high) / 2).mid()
+            if high - low > shortest:
+                pending += [(middle, high), (low, middle)]
+                continue
+            # Neighbouring spans are undecided because of one and the same jump.
+            found += [Number(middle.fmpq())] if low > last and high < end else []
+            last = high
+    raise AccuracyError("the times at which a rate switches could not be located")
+
+
+def _is_constant(steps: Expression, times: arb) -> bool:
+    try:
+        return arb(evaluate(steps, {TIME.name: times})).rad() < 0.25
+    except UndefinedError:
+        return False
+
+
+def _middle(value: Expression) -> arb:
+    found = refine(lambda: evaluate(value), 30)
+    with ctx.workprec(_BITS):
+        return arb(found).mid()
+
+
+def _limit(count: int) -> None:
+    if count > _MOST_PIECES:
+        raise AccuracyError(f"a rate switches more than {_MOST_PIECES} times before t")
