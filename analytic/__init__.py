@@ -31,6 +31,7 @@ from analytic.processes.laws.families import (
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.survival import Survival
 from analytic.processes.semi_markov import SemiMarkov, Transition
+from analytic.study.fits import fit, fit_samples
 from analytic.symbolic.formula import Formula
 
 __all__ = [
@@ -63,4 +64,6 @@ __all__ = [
     "UnknownNameError",
     "ValmError",
     "Weibull",
+    "fit",
+    "fit_samples",
 ]

@@ -10,12 +10,14 @@ from typing import Any, Self, TypeVar
 
 from analytic.errors import ExpressionError, MeasureError, unknown, within
 from analytic.state_space import State
-from analytic.symbolic.expression import TIME, Symbol
+from analytic.study.fits import fit
+from analytic.symbolic.expression import INFINITY, TIME, ZERO, Expression, Symbol
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Assignments, Parameters
 from analytic.symbolic.parser import Quantity, apply, check_call, interpret
-from analytic.symbolic.request import Memo
+from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.syntax import Application, Chain, Grammar, Name, Syntax, parse_syntax
+from analytic.symbolic.tidy import simplest
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
@@ -27,6 +29,20 @@ def measure(method: _Method) -> _Method:
     """Mark a method as a measure, which text may then name. Its arguments arrive as text."""
     _MEASURES.add(method.__name__)
     return method
+
+
+def per_failure(fraction: Formula, frequency: Formula, side: str) -> Formula:
+    """The mean length of a spell on one `side`, up or down: its fraction of the time over the failure frequency."""
+
+    def derive(request: Request) -> Expression:
+        share, failures = (each.derive(replace(request, notes=[])) for each in (fraction, frequency))
+        if failures != ZERO:
+            return share / failures if request.numeric else simplest(share / failures, request.budget)
+        if share == ZERO:
+            raise MeasureError(f"in the long run the model is never {side}, so there is no mean {side}time")
+        return INFINITY
+
+    return Formula(derive, fraction.parameters)
 
 
 class ByState(Mapping[State, Formula]):
@@ -84,6 +100,10 @@ class Model(ABC):
         with within((), f'the measure "{text}"'):
             return self._formula(parse_syntax(text, Grammar(verbatim=_MEASURES)))
 
+    def fit(self, measure: str | Formula, degree: int, start: Quantity, end: Quantity) -> Formula:
+        """A measure as a polynomial in t on a range. The result's `error` is its largest error there."""
+        return fit(self.measure(measure) if isinstance(measure, str) else measure, degree, start, end)
+
     def _formula(self, tree: Syntax) -> Formula:
         match tree:
             case Name(name) if name in self._measures() or (name in _MEASURES and name not in self.parameters.names):
@@ -96,8 +116,12 @@ class Model(ABC):
                 return _TRANSFORMS[name](
                     self._formula(inner), *(each.text for each in variables if isinstance(each, Name))
                 )
+            case Application("fit", arguments, keywords):
+                if len(arguments) != 4 or keywords:
+                    raise ExpressionError("fit is written as fit(MEASURE, DEGREE, FROM, TO)")
+                return fit(self._formula(arguments[0]), *(interpret(x, self.parameters.names) for x in arguments[1:]))
             case Application(name, arguments):
-                check_call(tree, [*self._measures(), *_TRANSFORMS])
+                check_call(tree, [*self._measures(), *_TRANSFORMS, "fit"])
                 return Formula.combined(lambda *parts: apply(name, list(parts)), list(map(self._formula, arguments)))
             case Chain(first, rest):
                 result = self._formula(first)

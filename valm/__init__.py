@@ -1,7 +1,22 @@
 """Systems composed of components by the ВАЛМ stochastic algebras, and model files of every kind."""
 
-from valm.algebra.vector import Vector, accumulate, difference, parallel, series, two_of_three
+from valm.algebra.operations import Operation, accumulate, difference, k_of_n, parallel, series, two_of_three
+from valm.algebra.vector import Vector
 from valm.files.model_file import load
-from valm.systems.system import System
+from valm.systems.requirement import Requirement
+from valm.systems.system import Cause, System
 
-__all__ = ["System", "Vector", "accumulate", "difference", "load", "parallel", "series", "two_of_three"]
+__all__ = [
+    "Cause",
+    "Operation",
+    "Requirement",
+    "System",
+    "Vector",
+    "accumulate",
+    "difference",
+    "k_of_n",
+    "load",
+    "parallel",
+    "series",
+    "two_of_three",
+]

@@ -96,6 +96,9 @@ class KolmogorovSystem:
         else:
             first = 1e-15 if not state[:-1].all() else 0
             state = _hopped(first * generator(first), state)
+        # The loose run stops a rounding early, so that its error shows how much the rounding of t matters.
+        if relative == _LOOSE and stretch is self._stretches[-1]:
+            last -= min(1e-15 * self._time / unit, (last - first) / 2)
         return _followed(generator, first, last, state, relative, absolute)
 
     def _first_point(self, stretch: Stretch) -> float:

@@ -8,6 +8,7 @@ halves agree with it. That difference is the error estimate, and goes into the r
 import math
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from flint import arb, ctx
 
@@ -24,6 +25,8 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 
 def integrate(integrand: Integrand, low: arb, high: arb, scales: Sequence[arb]) -> arb:
     """∫ f(t) dt from `low` to `high`, which may be infinite. The integrand lives around the `scales`.
+
+    It may have corners or jumps at them, and should have none elsewhere.
 
     >>> print(integrate(lambda t: (-t / 10**9).exp(), arb(0), arb.pos_inf(), [arb(1)]).str(10, radius=False))
     1.000000000e+9
@@ -43,12 +46,12 @@ def integrate(integrand: Integrand, low: arb, high: arb, scales: Sequence[arb]) 
         return value.abs_upper() if value.is_finite() else arb(0)
 
     with ctx.workprec(bits + 32):
-        marks = [float(((each - low) / (1 if endless else high - each)).log()) for each in scales if low < each < high]
-        scan = [mark + offset for mark in marks + [0.0] * (not endless or not marks) for offset in _SCAN]
+        marks = [((each - low) / (1 if endless else high - each)).log().mid() for each in scales if low < each < high]
+        scan = [mark + offset for mark in [*map(float, marks)] + [0.0] * (not endless or not marks) for offset in _SCAN]
         peak, width = _peak(height, max(scan, key=height))
         tolerance = height(peak) * width * arb(2) ** -bits
         alive = [x for x in scan if height(x) > tolerance] + [peak]
-        panels = _Panels(mapped, 12 + bits // 5, tolerance)
+        panels = _Panels(mapped, 12 + bits // 5, tolerance, marks)
         return panels.outwards(arb(peak), arb(width), max(alive)) - panels.outwards(arb(peak), arb(-width), min(alive))
 
 
@@ -73,7 +76,8 @@ def _peak(height: Callable[[float], arb], start: float) -> tuple[float, float]:
 class _Panels:
     """Adaptive Gauss–Legendre panels of one integrand, to one absolute tolerance."""
 
-    def __init__(self, integrand: Integrand, degree: int, tolerance: arb) -> None:
+    def __init__(self, integrand: Integrand, degree: int, tolerance: arb, cuts: Sequence[arb]) -> None:
+        self._cuts = sorted(cuts)
         self._integrand = integrand
         self._rule = _gauss_legendre(degree, ctx.prec)
         self._tolerance = tolerance
@@ -83,11 +87,15 @@ class _Panels:
         """The integral from `start` to infinity in the direction of `step`. It goes at least as far as `alive`."""
         total = arb(0)
         while abs(step) < _FARTHEST:
+            # Far beyond its tail, cancellation may leave an integrand with no value.
+            while abs(step) > 1 and not self._integrand(start + step).is_finite():
+                step /= 2
             end = start + step
-            total += self._checked(start, end, self._panel(start, end))
-            beyond = (self._integrand(end) * step).abs_upper()
-            if beyond <= self._tolerance and (end - alive) * step >= 0:
-                return total + arb(0, beyond)
+            cuts = [cut for cut in self._cuts[:: 1 if step > 0 else -1] if (cut - start) * (end - cut) > 0]
+            total += sum(self._checked(*ends, self._panel(*ends)) for ends in pairwise([start, *cuts, end]))
+            beyond = self._integrand(end) * step
+            if beyond.abs_lower() <= self._tolerance and (end - alive) * step >= 0:
+                return total + arb(0, beyond.abs_upper())
             start, step = end, 2 * step
         raise AccuracyError("an integral does not converge: its tail does not vanish")
 

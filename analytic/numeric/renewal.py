@@ -136,7 +136,8 @@ class Renewal:
         node, panel, passage, moments, delay = map(np.concatenate, parts)
         self._work += len(node) + 4000 + 50 * current + 3 * size**3
         if self._work > _MOST_WORK:
-            raise AccuracyError(f"the renewal equations got no further than t = {start:.6g}: there is too much detail")
+            remedy = "Ask for an earlier time, or for a long-run measure such as availability"
+            raise AccuracyError(f"the renewal equations have too much detail to pass t = {start:.6g}. {remedy}")
         source, target = self._sources[passage], self._targets[passage]
         earned = np.einsum("rl,rlc->rc", moments, self._series[panel, target])
         earned += moments[:, :1] * self._lumps[passage] + delay[:, None] * self._rates[source]

@@ -7,7 +7,7 @@ from typing import Literal, Unpack
 from analytic.errors import ModelError, unknown
 from analytic.model import measure
 from analytic.processes.dtmc import DTMC
-from analytic.processes.process import Options
+from analytic.processes.state_graph import Options
 from analytic.state_space import State, StateSpace, as_mapping
 from analytic.symbolic.conditions import Condition, Must
 from analytic.symbolic.expression import ZERO, Expression

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Self
 
-from analytic.errors import ModelError, NoFormulaError, unknown
+from analytic.errors import ModelError, NoFormulaError, UndefinedError, unknown
 from analytic.numeric.fixed_step import METHODS
 from analytic.processes.edges import Edge
 from analytic.processes.kernel import Kernel
@@ -61,15 +61,17 @@ class CTMC(MarkovChain):
         chain._method = FixedStep(method, size)
         return chain
 
+    def _check_up_to(self, request: Request) -> None:
+        if request.numeric and not request.time.names:
+            key = "valid", request.key(request.fixed)
+            self._memo.get(key, lambda: check_rates(self.parameters.over_time, request))
+
     def _in_time(self, question: Question, request: Request) -> Expression:
-        if request.numeric:
-            self._memo.get(
-                ("valid", request.key(request.fixed)), lambda: check_rates(self.parameters.over_time, request)
-            )
         if self._method is None:
             return super()._in_time(question, request)
         if not request.numeric:
             raise NoFormulaError(f"the value is that of {self._method}")
+        self._check_up_to(request)
         found = self._method.solve(self._transient(question, request), request.time)
         request.notes.append(error_note(found, super()._in_time(question, request)))
         return found
@@ -77,7 +79,7 @@ class CTMC(MarkovChain):
     def _varying(self, transient: Transient, request: Request) -> Expression:
         try:
             return self._closed(transient, request)
-        except NoFormulaError:
+        except (NoFormulaError, UndefinedError):
             if not request.numeric:
                 raise
         return integrated(transient, request.time)

@@ -9,8 +9,8 @@ from analytic.processes.edges import Edge, by_source
 from analytic.processes.graph import period
 from analytic.processes.kernel import Kernel
 from analytic.processes.markov_chain import MarkovChain
-from analytic.processes.process import Options
-from analytic.processes.transients.question import Question, Transient
+from analytic.processes.state_graph import Options
+from analytic.processes.transients.question import Transient
 from analytic.processes.transients.stepping import stepped
 from analytic.processes.transients.validity import check_steps
 from analytic.state_space import State
@@ -34,7 +34,7 @@ class DTMC(MarkovChain):
     """
 
     kind = "dtmc"
-    _discrete = True
+    discrete = True
     _last_step: int | None = None
 
     def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
@@ -73,11 +73,10 @@ class DTMC(MarkovChain):
         chain._last_step = None if cycle else len(steps)
         return chain
 
-    def _in_time(self, question: Question, request: Request) -> Expression:
+    def _check_up_to(self, request: Request) -> None:
         if self.parameters.over_time and (count := as_integer(request.time)):
             key = "valid", request.key(request.fixed)
             self._memo.get(key, lambda: check_steps(self.parameters.over_time, count, request))
-        return super()._in_time(question, request)
 
     def _varying(self, transient: Transient, request: Request) -> Expression:
         if request.time.names:

@@ -12,7 +12,7 @@ from analytic.processes.laws.families import Exponential
 from analytic.processes.laws.law import Law, integrator_for
 from analytic.processes.laws.races import Race
 from analytic.processes.laws.survival import Survival, vanishes
-from analytic.processes.laws.times import CLOCK
+from analytic.processes.laws.times import CLOCK, is_before
 from analytic.symbolic.expression import INFINITY, ONE, ZERO, Expression, add, multiply, substitute
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.rational import is_zero
@@ -59,6 +59,26 @@ class Exits:
             return self.race.duration if self.clocks else ONE
         means = {j: simplest(self.sojourns[j].mean_of(CLOCK, self.integrator)) for j in self.jumps}
         return add(*(chance * means[target] for target, chance in self.jumps.items()))
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the state is left, and always by a timer."""
+        return bool(self.jumps) and all((self.sojourns or self.clocks)[target].is_timer for target in self.jumps)
+
+    def staying(self, time: Expression) -> Expression:
+        """The probability that the sojourn is longer than a time."""
+        if self.sojourns:
+            return add(*(chance * self.sojourns[target].beyond(time) for target, chance in self.jumps.items()))
+        return multiply(*(clock.beyond(time) for clock in self.clocks.values()))
+
+    def conditions(self) -> dict[int, Expression]:
+        """For each jump that the symbols may rule out: 1 if its clock can fire before the others must, and else 0."""
+        ends = {target: clock.support[1] for target, clock in self.clocks.items()}
+        steps = {
+            j: multiply(*(is_before(self.clocks[j].support[0], end) for k, end in ends.items() if k != j))
+            for j in self.jumps.keys() & ends.keys()
+        }
+        return {target: step for target, step in steps.items() if step.names}
 
     def jump_integral(self, target: int) -> Expression:
         """q_ij, unevaluated."""

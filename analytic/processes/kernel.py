@@ -50,8 +50,14 @@ class Kernel:
         self.weights = dict(enumerate(weights))
         self.holding = dict(enumerate(holding))
         self.initial = initial
+        self._others, self._request = list(others), request
         entries = [weight for row in weights for weight in row.values()]
-        self._calculator = Calculator([*entries, *holding, *initial.values(), *others], request)
+        self._calculator = Calculator([*entries, *holding, *initial.values(), *self._others], request)
+
+    def scaled(self, factors: Mapping[tuple[int, int], Expression]) -> "Kernel":
+        """The same with the weights of some transitions multiplied."""
+        rows = [sparse((j, w * factors.get((i, j), ONE)) for j, w in row.items()) for i, row in self.weights.items()]
+        return Kernel(rows, list(self.holding.values()), self.initial, self._others, self._request)
 
     @cached_property
     def closed_classes(self) -> list[list[int]]:

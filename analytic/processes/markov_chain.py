@@ -9,8 +9,9 @@ from analytic.processes.edges import Edge
 from analytic.processes.exploration import Rule, explored
 from analytic.processes.kernel import Kernel, Row, sparse
 from analytic.processes.matrices import read_matrix
-from analytic.processes.process import Options, Process
+from analytic.processes.process import Process
 from analytic.processes.rewards import Reward
+from analytic.processes.state_graph import Options
 from analytic.processes.transients.question import Question, Transient
 from analytic.processes.transients.values import value_at
 from analytic.processes.transients.varying import varying_form
@@ -41,9 +42,18 @@ class MarkovChain(Process):
     def _transient(self, question: Question, request: Request) -> Transient:
         kernel = self._kernel(request)
         readout = Reward(question.readout, question.on_jumps).earnings(kernel.weights, kernel.holding)
-        return Transient.of(kernel.weights, kernel.initial, replace(question, readout=readout), self._discrete)
+        return Transient.of(kernel.weights, kernel.initial, replace(question, readout=readout), self.discrete)
+
+    def as_chain(self, readout: Row, request: Request) -> Transient:
+        self._check_up_to(request)
+        return self._transient(Question(readout), request)
+
+    @abstractmethod
+    def _check_up_to(self, request: Request) -> None:
+        """Raise if a label that depends on t is invalid before the request's time."""
 
     def _in_time(self, question: Question, request: Request) -> Expression:
+        self._check_up_to(request)
         transient = self._transient(question, request)
         if request.time == ZERO or not transient.weights:
             at_start = (share * transient.readout.get(state, ZERO) for state, share in transient.initial.items())
@@ -74,7 +84,7 @@ class MarkovChain(Process):
         >>> CTMC.from_matrix([["-a", "a"], ["b", "-b"]]).steady(1)
         b/(a + b)
         """
-        names, transitions = read_matrix(matrix, states, cls._discrete)
+        names, transitions = read_matrix(matrix, states, cls.discrete)
         return cls(transitions, states=names, **options)
 
     @classmethod
@@ -136,6 +146,6 @@ class MarkovChain(Process):
         time = self.parameters.symbol(TIME.name)
         unknowns = [sympy.Function(f"p_{state}")(time) for state in self.states]
         flows = zip(unknowns, *self._flows(unknowns), strict=True)
-        if self._discrete:
+        if self.discrete:
             return [sympy.Eq(p.subs(time, time + 1), (1 - out / p) * p + into) for p, out, into in flows]
         return [sympy.Eq(p.diff(time), into - out) for p, out, into in flows]

@@ -1,145 +1,34 @@
-"""What a CTMC, a DTMC and a semi-Markov process share: their states, and the definition of each measure."""
+"""The definition of each measure of a process."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, ClassVar, TypedDict, overload
+from typing import overload
 
-from analytic.errors import MeasureError, ModelError, listing, unknown, within
-from analytic.model import ByState, Model, measure
-from analytic.processes.edges import Edge, arrow, by_ends
-from analytic.processes.graph import Classification, StateClass, communicating_classes, is_closed, reachable
+from analytic.errors import MeasureError, listing, unknown
+from analytic.model import ByState, measure, per_failure
+from analytic.processes.graph import reachable
 from analytic.processes.kernel import Kernel, Row, sparse
-from analytic.processes.rewards import Reward, read_reward
-from analytic.processes.transients.question import Question
-from analytic.state_space import State, States, StateSpace, as_mapping
-from analytic.symbolic.conditions import Condition, Must, brief
+from analytic.processes.rewards import Reward
+from analytic.processes.state_graph import StateGraph
+from analytic.processes.transients.question import Question, Transient
+from analytic.state_space import State, States
 from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Symbol, add, substitute
 from analytic.symbolic.formula import Formula
-from analytic.symbolic.parameters import Assignments, Parameters, Scope, of_variable
-from analytic.symbolic.parser import Quantity
-from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.parameters import Parameters, of_variable
+from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import tidy
 
 
-class Options(TypedDict, total=False):
-    """The keywords of a process, for the constructors that pass them on."""
-
-    initial: State | Mapping[State, Quantity] | None
-    up: States
-    sets: Mapping[str, States] | None
-    rewards: Mapping[str, Mapping[Any, Quantity]] | None
-    parameters: Assignments | None
-    title: str
-
-
-class Process(Model):
-    """A labelled state graph.
-
-    `transitions` maps (source, target), or "source -> target", to a label. `states` fixes their order, and makes any
-    other state an error. `initial` is a state or a distribution, by default the first state. `up` are the working
-    states, `sets` names sets of states, and each of `rewards` maps states and transitions to amounts. `parameters`
-    maps each name to its default value or to None, and makes any other name an error.
-    """
-
-    _discrete: ClassVar[bool] = False
-
-    def __init__(
-        self,
-        transitions: Mapping[Any, Any],
-        *,
-        states: Iterable[State] | None = None,
-        initial: State | Mapping[State, Quantity] | None = None,
-        up: States = None,
-        sets: Mapping[str, States] | None = None,
-        rewards: Mapping[str, Mapping[Any, Quantity]] | None = None,
-        parameters: Assignments | None = None,
-        title: str = "",
-    ) -> None:
-        scope, labels = Scope(parameters), by_ends(transitions)
-        self.title = title
-        self._space = StateSpace(
-            dict.fromkeys(end for ends in labels for end in ends) if states is None else states, sets
-        )
-        self.states = self._space.states
-        edges = {self._edge(*ends): label for ends, label in labels.items()}
-        self._edges = dict.fromkeys(edges)
-        self._read(edges, scope)
-        self._initial = self._read_initial(initial, scope)
-        with within(("up",)):
-            self._up = None if up is None else self._space.select(up, "in up")
-        self._rewards = {
-            str(name): read_reward(name, amounts, self._space, self._edges, scope)
-            for name, amounts in as_mapping(rewards, "rewards", "names to amounts").items()
-        }
-        self.parameters = scope.parameters().over_all_time()
-        self._memo = Memo()
-        self._validate()
-
-    def _validate(self) -> None:
-        """Check at the default values whatever the conditions on the parameters cannot say."""
-
-    @abstractmethod
-    def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
-        """Read and keep the labels of the transitions."""
-
-    @abstractmethod
-    def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
-        """The jump weights and holding times that `Kernel` defines, at the fixed values."""
+class Process(StateGraph):
+    """A state graph with its measures."""
 
     @abstractmethod
     def _in_time(self, question: Question, request: Request) -> Expression:
         """The answer to a question about the time t."""
 
-    def _edge(self, source: State, target: State) -> Edge:
-        where, place = f"in {arrow(source, target)}", ("transitions", (source, target))
-        return self._space.index(source, where, place), self._space.index(target, where, place)
-
-    def _describe(self, edge: Edge) -> tuple[str, tuple[str, tuple[State, State]]]:
-        """A transition's name in messages, and its place in the model."""
-        ends = self.states[edge[0]], self.states[edge[1]]
-        return arrow(*ends), ("transitions", ends)
-
-    def _read_probabilities(self, row: Mapping[Edge, Any], scope: Scope, timed: bool = False) -> dict[Edge, Expression]:
-        """The probabilities of one state's transitions, of which one may be "rest"."""
-        rests = [edge for edge, label in row.items() if isinstance(label, str) and label.strip() == "rest"]
-        rests = [] if "rest" in scope.declared else rests
-        state = self.states[next(iter(row))[0]]
-        if len(rests) > 1:
-            raise ModelError(f"only one transition from {state} can take the rest", self._describe(rests[1])[1])
-        read = {}
-        for edge, label in row.items():
-            name, place = self._describe(edge)
-            if edge not in rests:
-                read[edge] = scope.read(label, f"the probability of {name}", place, Must.NOT_BE_NEGATIVE, timed)
-        total, what = add(*read.values()), f"the probabilities from {state}"
-        if rests:
-            place = self._describe(rests[0])[1]
-            scope.require(Condition(total, Must.NOT_EXCEED_ONE, f"the sum of {what}, without the rest,", place))
-            return {edge: read.get(edge) or tidy(1 - total) for edge in row}
-        remedy = f'Correct them, or write one of them as "rest", as in {arrow(state, state)}: rest'
-        return scope.summing_to_one(read, row.values(), what, self._describe(next(iter(row)))[1], remedy)
-
-    def _read_initial(self, initial: State | Mapping[State, Quantity] | None, scope: Scope) -> Row:
-        if not isinstance(initial, Mapping):
-            return {0 if initial is None else self._space.index(initial, "in initial", ("initial",)): ONE}
-        row = {
-            self._space.index(state, "in initial", ("initial", state)): scope.read(
-                share, f"the initial probability of {state}", ("initial", state), Must.NOT_BE_NEGATIVE
-            )
-            for state, share in initial.items()
-        }
-        return scope.summing_to_one(row, initial.values(), "the initial probabilities", ("initial",))
-
-    def _kernel(self, request: Request) -> Kernel:
-        fixed = request.constants
-
-        def build() -> Kernel:
-            initial = sparse((state, substitute(share, fixed)) for state, share in self._initial.items())
-            amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
-            return Kernel(*self._weights(request), initial, amounts, request)
-
-        return self._memo.get(request.key(fixed), build)
+    @abstractmethod
+    def as_chain(self, readout: Row, request: Request) -> Transient | None:
+        """The smallest Markov chain that shows the same readout over time, if there is one."""
 
     def _time_free(self, solve: Callable[[Kernel, Request], Expression]) -> Formula:
         return Formula(lambda request: solve(self._kernel(request), request), self.parameters)
@@ -157,25 +46,18 @@ class Process(Model):
 
         return self._time_free(solve)
 
-    def _period(self, kernel: Kernel, states: Sequence[int]) -> int | None:
-        """The period of a communicating class."""
-        jumps = self._jump_row(kernel, states[0])
-        return 1 if len(states) > 1 or states[0] in jumps or not jumps else None
-
     def _timed(self, question: Callable[[Request], Question]) -> Formula:
         def derive(request: Request) -> Expression:
             return self._in_time(question(request), request)
 
         def transform(name: str) -> Formula:
-            leak = Symbol(name) - int(self._discrete)
+            leak = Symbol(name) - int(self.discrete)
             return Formula(
                 lambda at: self._transformed(question(at), substitute(leak, at.fixed), at),
                 self.parameters | of_variable(leak),
             )
 
-        return Formula(
-            derive, self._with_time(), transforms={"z_transform" if self._discrete else "laplace": transform}
-        )
+        return Formula(derive, self._with_time(), transforms={"z_transform" if self.discrete else "laplace": transform})
 
     def _transformed(self, question: Question, leak: Expression, request: Request) -> Expression:
         """The Laplace transform at s = leak, or the z-transform at z = 1 + leak.
@@ -183,7 +65,7 @@ class Process(Model):
         It is what the process earns before it is stopped, if it can be stopped at any moment at the rate `leak`.
         """
         rows, holding = self._discounted(question.stop, leak, request)
-        outside, scale = len(rows), (1 + leak if self._discrete else ONE) / (leak if question.accumulated else ONE)
+        outside, scale = len(rows), (1 + leak if self.discrete else ONE) / (leak if question.accumulated else ONE)
         earned = Reward(question.readout, question.on_jumps).earnings(rows, holding)
         earned = {state: scale * amount for state, amount in earned.items()}
         weights = [{**row, **sparse([(outside, leak * holding[state])])} for state, row in rows.items()]
@@ -284,31 +166,25 @@ class Process(Model):
     @measure
     def failure_frequency(self) -> Formula:
         """The long-run number of failures per unit time."""
-        working, failed = self._working, self._failed
-        return self._long_run(lambda kernel, _: kernel.jumps(working, failed))
+        return self._frequency(self._working, self._failed)
+
+    @measure
+    def frequency(self, source: States, target: States) -> Formula:
+        """The long-run number of transitions per unit time from some states into others."""
+        return self._frequency(self._space.select(source), self._space.select(target))
+
+    def _frequency(self, sources: frozenset[int], targets: frozenset[int]) -> Formula:
+        return self._long_run(lambda kernel, _: kernel.jumps(sources, targets))
 
     @measure
     def mean_uptime(self) -> Formula:
         """The availability over the failure frequency."""
-        return self._per_failure(self.availability(), "up")
+        return per_failure(self.availability(), self.failure_frequency(), "up")
 
     @measure
     def mean_downtime(self) -> Formula:
         """The unavailability over the failure frequency."""
-        return self._per_failure(self.unavailability(), "down")
-
-    def _per_failure(self, fraction: Formula, side: str) -> Formula:
-        frequency = self.failure_frequency()
-
-        def derive(request: Request) -> Expression:
-            share, failures = (each.derive(replace(request, notes=[])) for each in (fraction, frequency))
-            if failures != ZERO:
-                return share / failures if request.numeric else tidy(share / failures, request.budget)
-            if share == ZERO:
-                raise MeasureError(f"in the long run the process is never {side}, so there is no mean {side}time")
-            return INFINITY
-
-        return Formula(derive, self.parameters)
+        return per_failure(self.unavailability(), self.failure_frequency(), "down")
 
     @measure
     def reward(self, name: str) -> Formula:
@@ -400,30 +276,9 @@ class Process(Model):
 
         return self._each(formula, states)
 
-    @abstractmethod
-    def _jump_row(self, kernel: Kernel, state: int) -> Row:
-        """The weights of the transitions that count as jumps."""
-
     def _ratio(self, amount: Expression, row: Row, request: Request) -> Expression:
         """An amount per unit of a row's weight."""
         return amount / add(*row.values()) if request.numeric else tidy(amount / add(*row.values()), request.budget)
-
-    def classification(self) -> Classification:
-        """The communicating classes, at the default values: a transition whose weight is 0 there does not count."""
-        defaults = self.parameters.defaults
-        kernel = self._kernel(Request(defaults, numeric=self.parameters.used <= defaults.keys()))
-        entered = reachable(kernel.weights, kernel.initial)
-        return Classification(
-            tuple(
-                StateClass(
-                    tuple(self.states[state] for state in states),
-                    is_closed(kernel.weights, states),
-                    self._period(kernel, states),
-                    states[0] in entered,
-                )
-                for states in sorted(communicating_classes(kernel.weights))
-            )
-        )
 
     def usual_measures(self) -> list[str]:
         names = {state: self._space.argument(index) for index, state in enumerate(self.states)}
@@ -438,9 +293,3 @@ class Process(Model):
             usual += [f"probability({name})" for name in names.values()]
             usual += ["point_availability", "reliability"] if self._up is not None else []
         return usual
-
-    def summary(self) -> list[str]:
-        shares = [f"{self.states[i]}" + f" ({brief(p)})" * (p != ONE) for i, p in self._initial.items()]
-        lines = [f"{self.kind}: {listing(self.states)}", f"initial: {listing(shares)}"]
-        lines += [f"up: {listing(self.states[i] for i in sorted(self._up))}"] if self._up else []
-        return lines + self.classification().summary()

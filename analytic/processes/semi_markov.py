@@ -14,6 +14,7 @@ from itertools import combinations, starmap
 from typing import Any
 
 from analytic.errors import ModelError, NoFormulaError, unknown, within
+from analytic.processes.cases import by_cases
 from analytic.processes.edges import Edge, by_source
 from analytic.processes.exits import Exits
 from analytic.processes.graph import reachable, reaching
@@ -22,13 +23,14 @@ from analytic.processes.laws.families import Exponential
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.reading import as_law
 from analytic.processes.process import Process
+from analytic.processes.transients.first_jump import within_one_sojourn
 from analytic.processes.transients.phases import as_phases, at_time_zero
 from analytic.processes.transients.question import Question, Transient
 from analytic.processes.transients.resolvent import closed_form
 from analytic.processes.transients.values import value_at
 from analytic.state_space import State
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.evaluation import ball
+from analytic.symbolic.evaluation import ball, sign
 from analytic.symbolic.expression import TIME, ZERO, Computed, Expression, substitute
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Scope
@@ -147,6 +149,14 @@ class SemiMarkov(Process):
         exits = self._exits_at(request)
         return [each.jumps for each in exits], [each.sojourn for each in exits]
 
+    def _time_free(self, solve: Callable[[Kernel, Request], Expression]) -> Formula:
+        def derive(request: Request) -> Expression:
+            exits, kernel = self._exits_at(request), self._kernel(request)
+            conditions = {(i, j): step for i, each in enumerate(exits) for j, step in each.conditions().items()}
+            return by_cases(kernel, conditions, lambda each: solve(each, request), request)
+
+        return Formula(derive, self.parameters)
+
     def _jump_row(self, kernel: Kernel, state: int) -> Row:
         return kernel.weights[state]
 
@@ -168,14 +178,23 @@ class SemiMarkov(Process):
             return at_start
         if phases := self._memo.get(("phases", key), lambda: as_phases(exits, initial, question)):
             return phases[1] + self._through_phases(phases[0], request)
+        if found := within_one_sojourn(exits, initial, question, request.time):
+            return found
         if not request.numeric:
-            raise NoFormulaError(
-                "in time there is one only if the laws are exponential or Erlang, or mixtures of these"
-            )
+            raise NoFormulaError("past the first jump, only exponential and Erlang laws and their mixtures give one")
         from analytic.processes.transients.renewals import Curve
 
         time = float(ball(request.time))
         return Computed(cache(lambda: self._memo.get(("curve", key), lambda: Curve(exits, initial, question)).at(time)))
+
+    def as_chain(self, readout: Row, request: Request) -> Transient | None:
+        phases = as_phases(self._exits_at(request), self._kernel(request).initial, Question(readout))
+        weights = (weight for row in phases[0].weights.values() for weight in row.values()) if phases else ()
+        return phases[0] if phases and all(weight.names or sign(weight) > 0 for weight in weights) else None
+
+    def keeps_a_beat(self, request: Request) -> bool:
+        exits = self._exits_at(request)
+        return any(all(exits[i].is_timed for i in states) for states in self._kernel(request).closed_classes)
 
     def _through_phases(self, transient: Transient, request: Request) -> Expression:
         if not transient.weights:

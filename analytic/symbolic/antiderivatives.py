@@ -29,7 +29,7 @@ from analytic.symbolic.expression import (
 )
 from analytic.symbolic.factored import FactorTable
 from analytic.symbolic.integration import Integrator, Term
-from analytic.symbolic.piecewise import branch, gaps, switching
+from analytic.symbolic.piecewise import branch, gaps_of, switching
 from analytic.symbolic.rational import Field
 from analytic.symbolic.tidy import tidy
 
@@ -138,7 +138,7 @@ def _across_a_switch(integrand: Expression, signed: Collection[str]) -> Expressi
     """With the branch f up to the time c and g after it, ∫ is F(min(t, c)) plus ∫ g(c + x) dx up to max(t - c, 0)."""
     sides: dict[Expression, dict[Expression, tuple[Expression, Expression]]] = {}
     for node in switching([integrand]):
-        line = Integrator(TIME, signed).line(found[0]) if (found := gaps(node)) and len(found) == 1 else None
+        line = Integrator(TIME, signed).line(found[0]) if (found := gaps_of(node)) and len(found) == 1 else None
         side = line and (1 if looks_positive(line[1], signed) else -1 if looks_positive(-line[1], signed) else 0)
         if not line or not side:
             return None

@@ -8,6 +8,7 @@ DEFAULT_BUDGET = 50_000
 
 _TERM_PRODUCTS_PER_UNIT = 8_000
 _INTERMEDIATE_TERMS_PER_UNIT = 20
+_WORK_PER_STEP = 600
 
 
 class Meter:
@@ -27,6 +28,10 @@ class Meter:
         if len(result) > limit:
             raise self.exceeded()
         return result
+
+    def charge(self, left: fmpz_mpoly, right: fmpz_mpoly) -> None:
+        """Charge a product that is made elsewhere, with the cost of its handling in Python."""
+        self.spend(_WORK_PER_STEP + _cost(left, right))
 
     def quotient(self, dividend: fmpz_mpoly, divisor: fmpz_mpoly) -> fmpz_mpoly:
         """An exact quotient, charged as the product that it undoes."""

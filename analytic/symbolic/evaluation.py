@@ -21,6 +21,7 @@ from analytic.symbolic.expression import (
     Power,
     Product,
     RootSum,
+    Rounded,
     Sum,
     Symbol,
     power,
@@ -97,7 +98,7 @@ class _Evaluator:
 
     def _compute(self, node: Expression) -> _Value:
         match node:
-            case Number():
+            case Number() | Rounded():
                 return node.value
             case Symbol(name=name):
                 if name not in self._point:

@@ -96,6 +96,15 @@ class Number(Expression):
         super().__init__((int(self.value.p), int(self.value.q)))
 
 
+class Rounded(Expression):
+    """A positive decimal that stands for a number near it, as a fitted coefficient does. Nothing is folded into it."""
+
+    def __init__(self, value: fmpq, written: str) -> None:
+        self.value = value
+        self.written = written
+        super().__init__(written)
+
+
 class Symbol(Expression):
     """A parameter, time, or a bound variable. `original` is the user's sympy symbol, if it came from one."""
 
@@ -164,7 +173,10 @@ class Binder(Expression):
 
 
 class Integral(Binder):
-    """∫ body from `lower` to `upper`. The `scales` are times around which the integrand is known to live."""
+    """∫ body from `lower` to `upper`. The `scales` are times around which the integrand lives or has corners.
+
+    A scale of 0 says that it may also have narrow features elsewhere, which a quadrature could miss.
+    """
 
     def __init__(
         self, variable: Symbol, body: Expression, lower: Expression, upper: Expression, *scales: Expression
@@ -172,6 +184,7 @@ class Integral(Binder):
         self.lower = lower
         self.upper = upper
         self.scales = scales
+        self.is_charted = ZERO not in scales
         super().__init__(variable, body, lower, upper, *scales)
 
 

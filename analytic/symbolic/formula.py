@@ -22,7 +22,7 @@ from analytic.errors import (
 )
 from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.conditions import brief
-from analytic.symbolic.expression import TIME, Expression, Integral, Values, power, substitute, walk
+from analytic.symbolic.expression import TIME, Expression, Integral, Rounded, Values, power, substitute, walk
 from analytic.symbolic.infinity import extended
 from analytic.symbolic.latex import latex
 from analytic.symbolic.parameters import Assignments, Parameters, of_expressions
@@ -33,7 +33,7 @@ from analytic.symbolic.sympy_bridge import Sympy, to_sympy
 from analytic.symbolic.tidy import simplest
 from analytic.symbolic.value import Value
 
-Form = Literal["closed", "integral", "numeric"]
+Form = Literal["closed", "integral", "approximate", "numeric"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +53,8 @@ class Formula:
     budget: int = DEFAULT_BUDGET
     integral: Formula | None = None
     """The same quantity as the unevaluated integral that defines it, if it has one."""
+    error: Formula | None = None
+    """The largest error of a fit over its range."""
     transforms: Mapping[str, Callable[[str], Formula]] = field(default_factory=dict)
     """The transforms in t that the model offers, each a function of the name of its variable."""
     _values: Memo = field(default_factory=Memo, init=False)
@@ -111,10 +113,11 @@ class Formula:
 
     @cached_property
     def form(self) -> Form:
-        """`closed`, `integral` if a definite integral is left in the formula, or `numeric` if there is only a value."""
+        """`closed`, `integral` if one is left in it, `approximate` if it is fitted, or `numeric` for a value alone."""
         if self._general[0] is None:
             return "numeric"
-        return "integral" if any(isinstance(node, Integral) for node in walk([self.tree])) else "closed"
+        kinds = set(map(type, walk([self.tree])))
+        return "approximate" if Rounded in kinds else "integral" if Integral in kinds else "closed"
 
     @cached_property
     def expr(self) -> Sympy:
@@ -158,7 +161,8 @@ class Formula:
             point = listing(
                 f"{name} = {brief(value.point[name])}" for name in sorted(value.point.keys() & self.parameters.used)
             )
-            notes.append(f"the general formula does not apply at {point}; the value is that of the model there")
+            where = f"at {point}" if point else "here"
+            notes.append(f"the general formula does not apply {where}; the value is that of the model there")
         return list(dict.fromkeys(notes))
 
     def _at(self, assignments: Assignments) -> Value:
@@ -207,7 +211,8 @@ class Formula:
             return self.derive(replace(request, fixed={**request.fixed, **replaced}))
 
         integral = self.integral and self.integral.subs(fixed)
-        return Formula(derive, self.parameters.without(fixed), self.budget, integral)
+        error = self.error and self.error.subs(fixed)
+        return Formula(derive, self.parameters.without(fixed), self.budget, integral, error)
 
     def laplace(self, variable: str = "s") -> Formula:
         """∫ exp(-st) f(t) dt, for a measure of a process in continuous time.

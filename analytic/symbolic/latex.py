@@ -43,6 +43,10 @@ class LatexPrinter(Printer):
         written = _typeset(name)
         return written if self._uses[written] < 2 else rf"\text{{{escaped(name)}}}"
 
+    def decimal(self, written: str) -> Printed:
+        mantissa, _, exponent = written.partition("e")
+        return (rf"{mantissa} \cdot 10^{{{exponent}}}", PRODUCT) if exponent else (written, ATOM)
+
     def times(self, factors: Sequence[Printed]) -> Printed:
         if len(factors) == 1:
             return factors[0]

@@ -15,6 +15,8 @@ from analytic.symbolic.expression import (
     Call,
     Expression,
     Number,
+    add,
+    as_terms,
     call,
     rewrite,
     substitute,
@@ -45,7 +47,7 @@ def switching(expressions: Iterable[Expression]) -> list[Call]:
     return [node for node in _switches(expressions) if not any(_switches(_deciding(node)))]
 
 
-def gaps(node: Call) -> list[Expression] | None:
+def gaps_of(node: Call) -> list[Expression] | None:
     """The expressions whose signs choose a call's branch, or None if a whole part does."""
     if node.function in _BY_ORDER:
         return [first - second for first, second in combinations(node.children, 2)]
@@ -56,7 +58,9 @@ def branch(node: Call, side: int) -> Expression:
     """The branch of a call with one gap, where that has this sign."""
     if node.function in _BY_ORDER:
         return node.children[(side > 0) == (node.function == "min")]
-    return side * node.children[0] if node.function == "abs" else call(node.function, side)
+    if node.function == "abs":
+        return add(*(side * term for term in as_terms(node.children[0])))
+    return call(node.function, side)
 
 
 def pieces(expressions: Sequence[Expression], horizon: Expression) -> list[Piece]:
@@ -107,7 +111,7 @@ def _branch_at(node: Call, time: Expression) -> Expression:
 
 def _cuts(node: Call, piece: Piece) -> tuple[list[Expression], bool]:
     """The times strictly inside a piece at which a call may switch, and whether all are known exactly."""
-    signed = gaps(node)
+    signed = gaps_of(node)
     times: list[Expression] = []
     exact = piece.exact
     for gap in signed or node.children[:1]:

@@ -21,6 +21,7 @@ from analytic.symbolic.expression import (
     Power,
     Product,
     RootSum,
+    Rounded,
     Sum,
     Symbol,
     as_factors,
@@ -71,6 +72,8 @@ class Printer:
         match node:
             case Symbol():
                 return self.symbol(self.visible(node.name)), ATOM
+            case Rounded():
+                return self.decimal(node.written)
             case Sum():
                 return " ".join(written for _, written in self.terms(node)), SUM
             case Power() if not has_minus(node.exponent):
@@ -121,6 +124,9 @@ class Printer:
 
     def symbol(self, name: str) -> str:
         return name
+
+    def decimal(self, written: str) -> Printed:
+        return written, ATOM
 
     def times(self, factors: Sequence[Printed]) -> Printed:
         return factors[0] if len(factors) == 1 else ("*".join(self.bound(each, PRODUCT) for each in factors), PRODUCT)

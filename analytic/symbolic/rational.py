@@ -49,6 +49,8 @@ class Field:
         self._given = list(expressions)
         self.generators = tuple(_generators(self._given))
         self.budget = budget
+        self.meter: Meter | None = None
+        """If set, every product is charged to it. That bounds a job of many small steps."""
         # FLINT takes only ASCII names, so its own are x0, x1, ...
         self.ring = fmpz_mpoly_ctx.get(("x", len(self.generators)), "lex")
         self.unit = self.ring.constant(1)
@@ -120,6 +122,8 @@ class Field:
 
     def product(self, left: fmpz_mpoly, right: fmpz_mpoly) -> fmpz_mpoly:
         """left·right, within the budget."""
+        if self.meter:
+            self.meter.charge(left, right)
         return left * right if len(left) < 2 or len(right) < 2 else Meter(self.budget).product(left, right)
 
 

@@ -18,6 +18,7 @@ from analytic.symbolic.expression import (
     Power,
     Product,
     RootSum,
+    Rounded,
     Sum,
     Symbol,
     add,
@@ -78,6 +79,8 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
         match node:
             case Number():
                 return rational(node.value)
+            case Rounded():
+                return sympy.Float(node.written, max(15, len(node.written)))
             case Symbol(name=name) if name.startswith("#") and is_name(name[1:]):
                 return sympy.Dummy(name[1:])
             case Symbol(name=name):

@@ -9,7 +9,7 @@ from analytic.errors import AccuracyError, NoFormulaError, UndefinedError
 from analytic.numeric.digits import Real, decimal, refine
 from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.evaluation import evaluate
-from analytic.symbolic.expression import INFINITY, Expression
+from analytic.symbolic.expression import INFINITY, Expression, Integral, walk
 from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import simplest
 
@@ -33,9 +33,11 @@ class Value:
         return _INFINITIES.get(self._answer) or decimal(self._real(digits), digits)
 
     def is_given_by(self, formula: Expression) -> bool:
-        """Whether a general formula has this value at this point."""
+        """Whether a general formula has this value at this point, as far as that can be told."""
         if formula in _INFINITIES or self._answer in _INFINITIES:
             return formula == self._answer
+        if any(isinstance(node, Integral) and not node.is_charted for node in walk([formula])):
+            return True
 
         def general() -> Real:
             return evaluate(formula, {name: evaluate(self.point[name]) for name in formula.names})

@@ -23,6 +23,7 @@ from analytic.symbolic.expression import (
     Number,
     Power,
     Product,
+    Rounded,
     Sum,
     Symbol,
     as_integer,
@@ -103,7 +104,7 @@ class _Estimator:
 
     def _compute(self, node: Expression) -> _Estimate:
         match node:
-            case Number() | Call(children=()):
+            case Number() | Rounded() | Call(children=()):
                 exact = ball(node)
                 value = np.asarray(float(exact))
                 return value, np.asarray(float((exact - float(value)).abs_upper()) + _SMALLEST * (exact != 0))
@@ -121,7 +122,7 @@ class _Estimator:
                 return _apply(array_function(node.function), [self.estimate(child) for child in node.children])
             case MeijerG():
                 return self.estimate(node.equals)
-            case Integral():
+            case Integral(is_charted=True):
                 return _integrals(node, self._point)
         return np.asarray(np.nan), np.asarray(np.nan)
 

@@ -1,49 +1,254 @@
-"""Operations on states, and what they do to probability vectors.
+"""`Operation`: a product of one of the stochastic algebras, with its structure constants and its laws."""
 
-A function F of the states of independent operands gives P_k = Σ P¹_i P²_j over all i, j with F(i, j) = k.
-State 1 is the best, and state n the worst.
-"""
+from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from operator import index
+from typing import Any
 
-from analytic.numeric.state_reduction import T
-from analytic.symbolic.arithmetic import Arithmetic
+from analytic.errors import InputTypeError, MeasureError, ModelError, UndefinedError, unknown, within
+from analytic.state_space import as_mapping
+from analytic.symbolic.expression import ONE, ZERO, Expression, Number, Values, substitute
+from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.sympy_bridge import Sympy, to_sympy
+from analytic.symbolic.syntax import is_name
+from valm.algebra.rules import ACCUMULATE, DIFFERENCE, PARALLEL, SERIES, TWO_OF_THREE, KthBest, Row, Rule, are_equal
+from valm.algebra.vector import Vector, checked_size, combined, sources_of
+
+_Choices = Sequence[tuple[Quantity, Quantity]]
 
 
-@dataclass(frozen=True)
 class Operation:
-    """A deterministic operation. `state` takes the number of states n, and then the state of each operand."""
+    """An operation on the states 1…n, and through them on vectors: P_k = Σ a_ijk P¹_i P²_j.
 
-    name: str
-    signs: tuple[str, ...]
-    arity: int
-    state: Callable[..., int]
+    The `function` takes the state of each operand, and the number of states if it has a parameter called n. It returns
+    a state, or a mapping from states to their probabilities. Call the operation on vectors to apply it; a binary one
+    folds from the left over more.
 
-    def apply(self, arithmetic: Arithmetic[T], operands: Sequence[Sequence[T]]) -> list[T]:
-        """The probabilities of the result's states."""
-        *leading, last = operands
-        size = len(last)
-        joint: list[tuple[tuple[int, ...], T]] = [((), arithmetic.one)]
-        for operand in leading:
-            joint = [((*states, i), p * q) for states, p in joint for i, q in enumerate(operand, 1)]
-        # The last operand is factored out of each sum, which saves all but n² of the multiplications by it.
-        shares: list[list[list[T]]] = [[[] for _ in last] for _ in last]
-        for states, p in joint:
-            for j in range(size):
-                shares[self.state(size, *states, j + 1) - 1][j].append(p)
-        total = arithmetic.total
-        return [total(total(ps) * q for ps, q in zip(row, last, strict=True) if ps) for row in shares]
+    >>> midway = Operation(lambda i, j: (i + j + 1) // 2)
+    >>> midway(Vector.best(3), Vector(["p", 0, "1 - p"]))
+    Vector([p, 1 - p, 0])
+    >>> midway.is_commutative(3), midway.is_associative(3), midway.is_monotone(3)
+    (True, False, True)
+    """
+
+    rule: Rule
+
+    def __init__(self, function: Callable[..., Any], *, arity: int | None = None, name: str = "") -> None:
+        if not callable(function):
+            raise InputTypeError(f"expected a function of states, but got {function!r}. See also from_constants")
+        takes_size, counted = _signature(function)
+        if not (arity := counted if arity is None else arity) or arity < 1:
+            raise ModelError("the number of operands is not known, or is not positive. Give it as arity")
+
+        def outcomes(size: int, states: tuple[int, ...]) -> _Choices:
+            result = function(*states, n=size) if takes_size else function(*states)
+            return list(result.items()) if isinstance(result, Mapping) else [(result, ONE)]
+
+        own = getattr(function, "__name__", "")
+        self.rule = Rule(name or (own if own.isidentifier() else "operation"), arity, outcomes)
+
+    @staticmethod
+    def of_rule(rule: Rule) -> Operation:
+        """The operation of a rule."""
+        operation = Operation.__new__(Operation)
+        operation.rule = rule
+        return operation
+
+    @staticmethod
+    def from_constants(constants: Any, *, name: str = "operation") -> Operation:
+        """From nested lists or an array, with constants[i][j][k] the chance that states i and j give k.
+
+        The indices count from 0, and any number of operands may come before the last index. Entries may be symbols.
+        """
+        import numpy as np
+
+        array = np.array(constants.tolist() if hasattr(constants, "tolist") else constants, dtype=object)
+        if array.ndim < 2 or len(set(array.shape)) != 1:
+            raise ModelError(f"the constants of {name} must have the shape n × … × n, and theirs is {array.shape}")
+
+        def outcomes(size: int, states: tuple[int, ...]) -> _Choices:
+            if size != len(array):
+                raise ModelError(f"{name} has constants for {len(array)} states, and not for {size}")
+            return list(enumerate(array[tuple(state - 1 for state in states)], 1))
+
+        rule = Rule(name, array.ndim - 1, outcomes)
+        rule.table(len(array))
+        return Operation.of_rule(rule)
+
+    @staticmethod
+    def from_text(
+        arguments: Sequence[str],
+        state: Quantity = None,
+        outcomes: Mapping[Quantity, Quantity] | None = None,
+        *,
+        name: str = "operation",
+    ) -> Operation:
+        """As in a model file: one `state`, or `outcomes` with their probabilities, in the `arguments` and n.
+
+        >>> switchover = Operation.from_text(["i", "j"], outcomes={"min(i, j)": "c", "i": "1 - c"})
+        >>> switchover(Vector.worst(2), Vector.best(2))
+        Vector([c, 1 - c])
+        """
+        names = [*map(str, arguments), "n"]
+        if len(names) < 2 or len(set(names)) < len(names) or not all(map(is_name, names)):
+            raise ModelError(f"the arguments of {name} must be different names other than n, as in [i, j]")
+        if (state is None) == (outcomes is None):
+            raise ModelError(f"{name} needs either a state or outcomes")
+        given = {state: ONE} if outcomes is None else as_mapping(outcomes, "outcomes", "states to probabilities")
+        read = []
+        for result, chance in given.items():
+            with within(("state",) if outcomes is None else ("outcomes", result), name):
+                read.append((as_expression(result), as_expression(chance)))
+                for other in sorted(read[-1][0].names - set(names)):
+                    raise unknown("argument", other, names)
+
+        def choices(size: int, states: tuple[int, ...]) -> _Choices:
+            point: Values = dict(zip(names, map(Number, (*states, size)), strict=True))
+            try:
+                return [(substitute(result, point), substitute(chance, point)) for result, chance in read]
+            except UndefinedError as error:
+                raise ModelError(f"{name}({', '.join(map(str, states))}) has no value: {error}") from None
+
+        return Operation.of_rule(Rule(name, len(names) - 1, choices))
+
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return self.rule.name
+
+    @property
+    def arity(self) -> int:
+        """The number of operands."""
+        return self.rule.arity
+
+    def __repr__(self) -> str:
+        return f"<operation {self.name} of {self.arity} operands>"
+
+    def __call__(self, *operands: Vector) -> Vector:
+        return combined(self.rule, operands)
+
+    def constants(self, size: int) -> Sympy:
+        """The a_ijk for so many states as a sympy array, whose indices count from 0."""
+        import sympy
+
+        table, symbol = self.rule.table(checked_size(size)), self.rule.parameters(size).symbol
+        converted = {each: to_sympy(each, symbol) for row in table.rows.values() for each in row.values()}
+        flat = [converted[row[k]] if k in row else 0 for row in table.rows.values() for k in range(size)]
+        return sympy.ImmutableDenseNDimArray(flat, (size,) * (self.arity + 1))
+
+    def matrix(self, *operands: Vector) -> Sympy:
+        """The stochastic matrix M_jk = Σ a_ijk P_i that represents all operands but the last: the result is Q·M.
+
+        >>> series.matrix(Vector(["p", "1 - p"]))
+        Matrix([
+        [p, 1 - p],
+        [0,     1]])
+        """
+        import sympy
+
+        if len(sources_of(operands)) != self.arity - 1 or not operands:
+            raise ModelError(f"{self.name} has {self.arity} operands, and its matrix takes all but the last of them")
+        size = len(operands[0])
+        rows = (self(*operands, Vector.certain(size, state)) for state in range(1, size + 1))
+        return sympy.Matrix([[entry.expr for entry in row] for row in rows])
+
+    def unit(self, size: int) -> Vector | None:
+        """The vector that, as all the other operands, leaves any one unchanged."""
+
+        def is_unit(unit: int) -> bool:
+            places = product(range(self.arity), range(size))
+            return all(self._gives(size, [unit] * k + [x] + [unit] * (self.arity - 1 - k), x) for k, x in places)
+
+        return next((Vector.certain(size, each + 1) for each in range(checked_size(size)) if is_unit(each)), None)
+
+    def zero(self, size: int) -> Vector | None:
+        """The vector that, as any one operand, is the result. For addition modulo n it is the uniform one."""
+        import sympy
+
+        table, symbol = self.rule.table(checked_size(size)), self.rule.parameters(size).symbol
+        for zero in range(size):
+            if all(self._gives(size, states, zero) for states in table.rows if zero in states):
+                return Vector.certain(size, zero + 1)
+        # Otherwise it is a fixed vector of the matrix of every choice of the other operands.
+        basis, seen = sympy.eye(size), set()
+        for k, others in product(range(self.arity), product(range(size), repeat=self.arity - 1)):
+            rows = [table.rows[(*others[:k], state, *others[k:])] for state in range(size)]
+            if (key := tuple(frozenset(row.items()) for row in rows)) not in seen:
+                seen.add(key)
+                matrix = sympy.Matrix([[to_sympy(row.get(j, ZERO), symbol) for row in rows] for j in range(size)])
+                if not (fixed := (matrix * basis - basis).nullspace(simplify=True)):
+                    return None
+                basis = basis * sympy.Matrix.hstack(*fixed)
+        return Vector([sympy.cancel(entry / sum(basis[:, 0])) for entry in basis[:, 0]])
+
+    def _gives(self, size: int, states: Sequence[int], result: int) -> bool:
+        return are_equal(self.rule.row(size, states), {result: ONE})
+
+    def is_deterministic(self, size: int) -> bool:
+        """Whether the states of the operands settle the result."""
+        return not self.rule.is_random(checked_size(size))
+
+    def is_commutative(self, size: int) -> bool:
+        """Whether the order of the operands is of no account, whatever the values of its symbols."""
+        return self.rule.is_symmetric(checked_size(size))
+
+    def is_associative(self, size: int) -> bool:
+        """Whether (P∘Q)∘R = P∘(Q∘R), whatever the values of its symbols."""
+        if self.arity != 2:
+            raise MeasureError(f"only a binary operation can be associative, and {self.name} has {self.arity} operands")
+
+        def then(first: Row, operands: Callable[[int], tuple[int, int]]) -> Row:
+            row: dict[int, Expression] = {}
+            for middle, chance in first.items():
+                for state, onward in self.rule.row(size, operands(middle)).items():
+                    row[state] = onward if first == {middle: ONE} else row.get(state, ZERO) + chance * onward
+            return row
+
+        def agree(i: int, j: int, k: int) -> bool:
+            left, right = self.rule.row(size, (i, j)), self.rule.row(size, (j, k))
+            return are_equal(then(left, lambda x: (x, k)), then(right, lambda x: (i, x)))
+
+        return all(agree(*states) for states in product(range(checked_size(size)), repeat=3))
+
+    def is_monotone(self, size: int) -> bool:
+        """Whether a worse operand never makes the result stochastically better."""
+        verdict = self.rule.is_monotone(checked_size(size))
+        if verdict is None:
+            raise MeasureError(f"whether {self.name} is monotone may depend on its symbols. Give it numbers")
+        return verdict
 
 
-SERIES = Operation("series", ("∧", "&"), 2, lambda n, i, j: max(i, j))
-PARALLEL = Operation("parallel", ("∨", "|"), 2, lambda n, i, j: min(i, j))
-ACCUMULATE = Operation("accumulate", ("⊕", "+"), 2, lambda n, i, j: min(i + j - 1, n))
-DIFFERENCE = Operation("difference", ("⊖", "-"), 2, lambda n, i, j: abs(i - j) + 1)
-TWO_OF_THREE = Operation("two_of_three", ("⊗",), 3, lambda n, i, j, k: (i + j + k - min(i, j, k)) // 2)
+series = Operation.of_rule(SERIES)
+"""∧: the worst of the states, max(i, j)."""
+parallel = Operation.of_rule(PARALLEL)
+"""∨: the best of the states, min(i, j)."""
+accumulate = Operation.of_rule(ACCUMULATE)
+"""⊕: the damage adds up, min(i + j - 1, n)."""
+difference = Operation.of_rule(DIFFERENCE)
+"""⊖: the distance between the states, |i - j| + 1."""
+two_of_three = Operation.of_rule(TWO_OF_THREE)
+"""⊗: the mean of the two worst states, rounded down. With two states it is majority voting."""
 
-OPERATIONS = {
-    spelling: operation
-    for operation in (SERIES, PARALLEL, ACCUMULATE, DIFFERENCE, TWO_OF_THREE)
-    for spelling in (operation.name, *operation.signs)
-}
+
+def k_of_n(k: int, *operands: Vector) -> Vector:
+    """The k-th best of the states. With two states, the result works if k of the operands do.
+
+    >>> k_of_n(2, *[Vector(["p", "1 - p"])] * 3)[1]
+    p**2*(3 - 2*p)
+    """
+    if not hasattr(k, "__index__"):
+        raise InputTypeError(f"k_of_n takes the whole number k first, but got {k!r}")
+    return combined(KthBest(index(k), len(operands)), operands)
+
+
+def _signature(function: Callable[..., Any]) -> tuple[bool, int | None]:
+    """Whether a function takes n, and how many states, if that shows."""
+    try:
+        parameters = inspect.signature(function).parameters
+    except ValueError:
+        return False, None
+    states = [each for name, each in parameters.items() if name != "n" and each.default is each.empty]
+    return "n" in parameters, None if any(each.kind is each.VAR_POSITIONAL for each in states) else len(states)

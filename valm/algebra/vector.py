@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, reduce
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, overload
 
-from analytic.errors import InputTypeError, ModelError, Place
+from analytic.errors import InputTypeError, MissingValueError, ModelError, listing
 from analytic.model import ByState
+from analytic.processes.laws.reading import as_law
+from analytic.processes.process import Process
 from analytic.state_space import States, StateSpace
-from analytic.symbolic.arithmetic import Arithmetic, Calculator
-from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.expression import ONE, TIME, ZERO, Expression, Number, sqrt, substitute
+from analytic.symbolic.expression import ONE, ZERO
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Assignments, Parameters, Scope
 from analytic.symbolic.parser import Quantity
-from analytic.symbolic.request import Memo, Request
-from analytic.symbolic.roots import square_root
-from valm.algebra.operations import ACCUMULATE, DIFFERENCE, PARALLEL, SERIES, TWO_OF_THREE, Operation
-
-_Elements = list[Any]
-
-
-@dataclass(frozen=True, eq=False)
-class _Step:
-    """How a vector is computed: by `rule`, from its own `inputs` and from the vectors of its `operands`."""
-
-    rule: Callable[[Arithmetic[Any], _Elements, list[_Elements]], _Elements]
-    inputs: Sequence[Expression] = ()
-    operands: Sequence[_Step] = ()
+from analytic.symbolic.request import Request
+from valm.algebra.folding import Fold, Folded, common_size
+from valm.algebra.moments import Expectations
+from valm.algebra.processes import Levelled, Lifetime
+from valm.algebra.rules import ACCUMULATE, DIFFERENCE, PARALLEL, SERIES, Rule
+from valm.algebra.sources import Between, Floats, Listed, Source
 
 
 class Vector:
@@ -46,75 +37,83 @@ class Vector:
     1 + 2*t - 5*t**2/9
     """
 
+    source: Source
+
     def __init__(self, entries: Iterable[Quantity], *, parameters: Assignments | None = None) -> None:
-        scope = Scope(parameters)
-        read = Vector.read(entries, scope, "the vector", ())
-        self._set(len(read), read._step, scope.parameters() | read.parameters)
+        if parameters is None and (floats := Floats.of(entries)):
+            self.source = floats
+        else:
+            scope = Scope(parameters)
+            self.source = Listed(entries, scope, "the vector", ())
+            self.source.parameters = scope.parameters()
 
     @staticmethod
-    def read(entries: Iterable[Quantity], scope: Scope, name: str, place: Place) -> Vector:
-        """A vector that is part of a larger model, whose `scope` takes its parameters and conditions."""
-        if isinstance(entries, str | Mapping) or not isinstance(entries, Iterable):
-            raise InputTypeError(f"{name} must be a list of probabilities, but got {entries!r}", place)
-        given = list(entries)
-        shares = {
-            index: scope.read(entry, f"entry {index + 1} of {name}", (*place, index), Must.NOT_BE_NEGATIVE, timed=True)
-            for index, entry in enumerate(given)
-        }
-        inputs = list(scope.summing_to_one(shares, given, f"the entries of {name}", place).values())
-        timed = any(TIME.name in entry.names for entry in inputs)
-        parameters = Parameters().with_time() if timed else Parameters()
-        return Vector.__new__(Vector)._set(len(inputs), _Step(lambda _, own, __: own, inputs), parameters)
-
-    def _set(self, size: int, step: _Step, parameters: Parameters) -> Vector:
-        self._size = size
-        self._step = step
-        self.parameters = parameters
-        self._memo = Memo()
-        return self
-
-    @staticmethod
-    def _of(
-        operands: Sequence[Vector], step: Callable[[list[_Step]], _Step], extra: Parameters | None = None
-    ) -> Vector:
-        """A vector computed from others of one size."""
-        for operand in operands:
-            if not isinstance(operand, Vector):
-                raise InputTypeError(f"expected a Vector, but got {operand!r}")
-            if len(operand) != len(operands[0]):
-                raise ModelError(f"vectors of {len(operands[0])} and of {len(operand)} states cannot be combined")
-        parameters = reduce(Parameters.__or__, [each.parameters for each in operands] + ([extra] if extra else []))
-        return Vector.__new__(Vector)._set(len(operands[0]), step([each._step for each in operands]), parameters)
+    def of_source(source: Source) -> Vector:
+        """The vector of a source."""
+        vector = Vector.__new__(Vector)
+        vector.source = source
+        return vector
 
     @staticmethod
     def best(size: int) -> Vector:
         """σ¹, certainly in state 1: the unit of ∧ and the zero of ∨."""
-        return Vector([ONE] + [ZERO] * (_size(size) - 1))
+        return Vector.certain(size, 1)
 
     @staticmethod
     def worst(size: int) -> Vector:
         """σⁿ, certainly in the last state: the zero of ∧ and the unit of ∨."""
-        return Vector([ZERO] * (_size(size) - 1) + [ONE])
+        return Vector.certain(size, size)
+
+    @staticmethod
+    def certain(size: int, state: int) -> Vector:
+        """σᵏ, certainly in one state."""
+        index = StateSpace(range(1, checked_size(size) + 1)).index(state)
+        return Vector([ONE if each == index else ZERO for each in range(size)])
 
     @staticmethod
     def uniform(size: int) -> Vector:
         """All states equally likely."""
-        return Vector([ONE / _size(size)] * size)
+        return Vector([ONE / checked_size(size)] * size)
 
     @staticmethod
     def between(start: Vector, end: Vector) -> Vector:
         """(1 - t)·start + t·end, for t from 0 to 1."""
+        ends = sources_of([start, end])
+        common_size(ends)
+        return Vector.of_source(Between(*ends))
 
-        def mix(arithmetic: Arithmetic[Any], inputs: _Elements, ends: list[_Elements]) -> _Elements:
-            return [(arithmetic.one - inputs[0]) * first + inputs[0] * last for first, last in zip(*ends, strict=True)]
+    @staticmethod
+    def lifetime(law: Any, size: int = 2, *, parameters: Assignments | None = None) -> Vector:
+        """In the best state until a time drawn from the law, and then in the worst.
 
-        limit = Condition(
-            TIME, Must.NOT_EXCEED_ONE, "the time t", remedy="A vector between two ends exists from 0 to 1"
-        )
-        return Vector._of([start, end], lambda steps: _Step(mix, [TIME], steps), Parameters().with_time(limit))
+        >>> unit = Vector.lifetime("exponential(rate=lam)")
+        >>> (unit | unit)[1]
+        2*exp(-lam*t) - exp(-2*lam*t)
+        """
+        scope = Scope(parameters)
+        source = Lifetime(as_law(law, scope.declared), checked_size(size, 2), scope, "the lifetime", ())
+        source.parameters = scope.parameters()
+        return Vector.of_source(source)
+
+    @staticmethod
+    def of_process(process: Process, levels: Mapping[States, int] | None = None, size: int | None = None) -> Vector:
+        """The state at time t of a CTMC, a DTMC or a semi-Markov process.
+
+        `levels` maps its states to 1…size, and by default they follow its own order.
+        """
+        if not isinstance(process, Process):
+            raise InputTypeError(f"expected a CTMC, a DTMC or a SemiMarkov, but got {process!r}")
+        highest = max(levels.values()) if isinstance(levels, Mapping) and levels else len(process.states)
+        space = StateSpace(range(1, checked_size(highest if size is None else size) + 1))
+        return Vector.of_source(Levelled(process, levels, space))
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        """Its symbols, and the conditions on them."""
+        return self.source.parameters | self.source.timing
 
     def __len__(self) -> int:
-        return self._size
+        return self.source.size
 
     def __iter__(self) -> Iterator[Formula]:
         return iter(self.probability().values())
@@ -127,16 +126,29 @@ class Vector:
         return f"Vector([{', '.join(map(str, self))}])"
 
     def __and__(self, other: Vector) -> Vector:
-        return series(self, other)
+        return combined(SERIES, [self, other])
 
     def __or__(self, other: Vector) -> Vector:
-        return parallel(self, other)
+        return combined(PARALLEL, [self, other])
 
     def __add__(self, other: Vector) -> Vector:
-        return accumulate(self, other)
+        return combined(ACCUMULATE, [self, other])
 
     def __sub__(self, other: Vector) -> Vector:
-        return difference(self, other)
+        return combined(DIFFERENCE, [self, other])
+
+    def values(self, values: Assignments | None = None, /, **named: Quantity) -> Any:
+        """All the probabilities as a numpy array, computed in floats. Each is right to about 1e-13 of itself.
+
+        >>> (Vector([0.5, 0.5]) & Vector(["1 - q", "q"])).values(q=0.5)
+        array([0.25, 0.75])
+        """
+        import numpy as np
+
+        point = self.parameters.point({**(values or {}), **named})
+        if missing := self.parameters.used - point.keys():
+            raise MissingValueError(f"there is no value for {listing(sorted(missing))}")
+        return np.array(self.source.floats(Request(point, numeric=True)))
 
     @overload
     def probability(self) -> ByState: ...
@@ -145,14 +157,12 @@ class Vector:
     def probability(self, *states: States) -> Formula | ByState:
         """The probability of some states together or, with none given, of each state."""
         if not states:
-            return ByState({state: self._expected({state: 1}) for state in range(1, len(self) + 1)})
-        return self._expected({index + 1: 1 for index in self._space.select_each(states)})
+            return ByState({index + 1: self._expectations.chance([index]) for index in range(len(self))})
+        return self._expectations.chance(StateSpace(range(1, len(self) + 1)).select_each(states))
 
-    def moment(self, order: int | str) -> Formula:
+    def moment(self, order: int) -> Formula:
         """Σ k^order P_k, the raw moment of the state number."""
-        if not str(order).isdecimal() or len(str(order)) > 3:
-            raise ModelError(f"the order of a moment must be a whole number from 0 to 999, but is {order}")
-        return self._expected({state: state ** int(order) for state in range(1, len(self) + 1)})
+        return self._expectations.moment(order)
 
     def mean(self) -> Formula:
         """The mean state number."""
@@ -160,106 +170,32 @@ class Vector:
 
     def variance(self) -> Formula:
         """The variance of the state number."""
-
-        def spread(arithmetic: Arithmetic[Any], entries: _Elements) -> Any:
-            first, second = (_weighted(arithmetic, entries, {k: k**m for k in range(1, len(self) + 1)}) for m in (1, 2))
-            return second - first * first
-
-        return self._formula(spread)
+        return self._expectations.variance()
 
     def std(self) -> Formula:
         """The standard deviation of the state number."""
-        variance = self.variance()
-
-        def derive(request: Request) -> Expression:
-            spread = variance.derive(request)
-            return sqrt(spread) if request.numeric else square_root(spread, request.signed)
-
-        return Formula(derive, self.parameters)
+        return self._expectations.std()
 
     @cached_property
-    def _space(self) -> StateSpace:
-        return StateSpace(range(1, len(self) + 1))
-
-    def _expected(self, weights: Mapping[int, int]) -> Formula:
-        return self._formula(lambda arithmetic, entries: _weighted(arithmetic, entries, weights))
-
-    def _formula(self, readout: Callable[[Arithmetic[Any], _Elements], Any]) -> Formula:
-        def derive(request: Request) -> Expression:
-            inputs, calculator = self._memo.get(request.key(request.fixed), lambda: self._prepared(request))
-            return calculator.run(lambda field: readout(field, field.memo.get("entries", lambda: _fold(field, inputs))))
-
-        return Formula(derive, self.parameters)
-
-    def _prepared(self, request: Request) -> tuple[dict[_Step, list[Expression]], Calculator]:
-        """The inputs of every step at the fixed values, operands first, and a calculator for them."""
-        inputs: dict[_Step, list[Expression]] = {}
-        pending = [self._step]
-        while pending:
-            if waiting := [operand for operand in pending[-1].operands if operand not in inputs]:
-                pending += waiting
-            elif (step := pending.pop()) not in inputs:
-                inputs[step] = [substitute(each, request.fixed) for each in step.inputs]
-        return inputs, Calculator([each for own in inputs.values() for each in own], request)
+    def _expectations(self) -> Expectations:
+        return Expectations(Fold(self.source).read, self.parameters, range(1, len(self) + 1))
 
 
-def combine(operation: Operation, operands: Sequence[Vector]) -> Vector:
-    """An operation on independent vectors. A binary one folds from the left over any number of them."""
-
-    def once(*vectors: Vector) -> Vector:
-        return Vector._of(vectors, lambda steps: _Step(lambda field, _, each: operation.apply(field, each), (), steps))
-
-    if operation.arity == 2 and operands:
-        return reduce(once, operands)
-    if len(operands) != operation.arity:
-        raise ModelError(f"{operation.name} takes {operation.arity} operands, not {len(operands)}")
-    return once(*operands)
+def combined(rule: Rule, operands: Sequence[Vector]) -> Vector:
+    """A rule applied to independent vectors."""
+    return Vector.of_source(rule.joined(Folded, sources_of(operands)))
 
 
-def series(*operands: Vector) -> Vector:
-    """∧: the worst of the states, max(i, j)."""
-    return combine(SERIES, operands)
+def sources_of(vectors: Sequence[Vector]) -> list[Source]:
+    """The sources of what have to be vectors."""
+    for vector in vectors:
+        if not isinstance(vector, Vector):
+            raise InputTypeError(f"expected a Vector, but got {vector!r}")
+    return [vector.source for vector in vectors]
 
 
-def parallel(*operands: Vector) -> Vector:
-    """∨: the best of the states, min(i, j)."""
-    return combine(PARALLEL, operands)
-
-
-def accumulate(*operands: Vector) -> Vector:
-    """⊕: the damage adds up, min(i + j - 1, n)."""
-    return combine(ACCUMULATE, operands)
-
-
-def difference(*operands: Vector) -> Vector:
-    """⊖: the distance between the states, |i - j| + 1."""
-    return combine(DIFFERENCE, operands)
-
-
-def two_of_three(first: Vector, second: Vector, third: Vector) -> Vector:
-    """⊗: the mean of the two worst states, rounded down. With two states it is majority voting.
-
-    >>> unit = Vector(["p", "1 - p"])
-    >>> two_of_three(unit, unit, unit).probability(1)
-    p**2*(3 - 2*p)
-    """
-    return combine(TWO_OF_THREE, [first, second, third])
-
-
-def _fold(arithmetic: Arithmetic[Any], inputs: Mapping[_Step, Sequence[Expression]]) -> _Elements:
-    found: dict[_Step, _Elements] = {}
-    for step, own in inputs.items():
-        found[step] = step.rule(arithmetic, list(map(arithmetic.element, own)), [found[each] for each in step.operands])
-    return found.popitem()[1]
-
-
-def _weighted(arithmetic: Arithmetic[Any], entries: _Elements, weights: Mapping[int, int]) -> Any:
-    return arithmetic.total(
-        arithmetic.element(Number(weight)) * entries[state - 1] for state, weight in weights.items()
-    )
-
-
-def _size(size: int) -> int:
-    if not isinstance(size, int) or size < 1:
-        raise ModelError(f"the number of states must be a whole number from 1 up, but is {size!r}")
+def checked_size(size: int, least: int = 1) -> int:
+    """A number of states."""
+    if not isinstance(size, int) or size < least:
+        raise ModelError(f"the number of states must be a whole number from {least} up, but is {size!r}")
     return size

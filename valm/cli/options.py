@@ -29,7 +29,7 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--up", type=_names, metavar="X,Y", help="the working states")
     add(
         "--budget",
-        type=_positive,
+        type=positive,
         default=DEFAULT_BUDGET,
         metavar="TERMS",
         help="the most terms in a formula (default: %(default)s)",
@@ -52,9 +52,9 @@ def opened(options: argparse.Namespace) -> Iterator[Model]:
         yield model.with_values({name: text for name, text in map(_assignment, options.set) if name not in variables})
 
 
-def formula_of(model: Model, measure: str, options: argparse.Namespace) -> Formula:
-    """A measure, in the symbols and within the budget that the options ask for."""
-    formula = model.measure(measure).with_budget(0 if options.numeric else options.budget)
+def prepared(model: Model, formula: Formula, options: argparse.Namespace) -> Formula:
+    """A formula of the model, in the symbols and within the budget that the options ask for."""
+    formula = formula.with_budget(0 if options.numeric else options.budget)
     own = {name: text for name, text in map(_assignment, options.set) if name in _variables(model, formula)}
     if own:
         formula = replace(formula, parameters=replace(formula.parameters, defaults=formula.parameters.point(own)))
@@ -84,13 +84,14 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
+    """An option's whole number from 1 up."""
     if not text.isdecimal() or not text.strip("0") or len(text) > 15:
         raise argparse.ArgumentTypeError(f'expected a whole number from 1 up, but got "{text}"')
     return int(text)
 
 
 def _digits(text: str) -> int:
-    if _positive(text) > _MOST_DIGITS:
+    if positive(text) > _MOST_DIGITS:
         raise argparse.ArgumentTypeError(f"at most {_MOST_DIGITS} digits can be asked for")
     return int(text)

@@ -5,14 +5,17 @@ import shutil
 import sys
 from pathlib import Path
 
-from analytic.errors import listing
+from analytic import Formula
+from analytic.errors import MeasureError, listing
+from analytic.model import Model
 from analytic.processes.process import Process
-from valm.cli.options import add_model_options, formula_of, opened
+from valm.cli.options import add_model_options, opened, positive, prepared
 from valm.files.text import write_text
 from valm.reports.answers import Solution, answer
 from valm.reports.as_json import as_json
 from valm.reports.as_latex import as_latex
 from valm.reports.as_text import as_text
+from valm.systems.system import System
 
 SUMMARY = "find the formula and the value of each measure"
 _EXAMPLES = """examples:
@@ -29,6 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "measures", nargs="*", default=[], metavar="MEASURE", help="what to find (default: the usual measures)"
     )
     add_model_options(parser)
+    parser.add_argument("--causes", metavar="STATE", help="the likeliest states of the components behind a system's")
+    parser.add_argument("--top", type=positive, default=5, metavar="N", help="how many causes (default: %(default)s)")
     parser.add_argument("--format", choices=["text", "json", "latex"], default="text", help="default: text")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a file")
 
@@ -36,8 +41,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Solve and write. The status is 1 if a value could not be computed."""
     with opened(options) as model:
-        formulas = [(text, formula_of(model, text, options)) for text in options.measures or model.usual_measures()]
-        answers = [answer(text, formula, options.digits) for text, formula in formulas]
+        texts = options.measures or ([] if options.causes else model.usual_measures())
+        formulas = [(text, model.measure(text)) for text in texts] + _causes(model, options)
+        answers = [answer(text, prepared(model, formula, options), options.digits) for text, formula in formulas]
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
         solution = Solution(model, answers, classes)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
@@ -49,6 +55,20 @@ def run(options: argparse.Namespace) -> int:
     if not on_screen:
         _repeat_notes(solution)
     return int(any(each.failed for each in solution.answers))
+
+
+def _causes(model: Model, options: argparse.Namespace) -> list[tuple[str, Formula]]:
+    """Each combination is named by the components that are not in the best state."""
+    if options.causes is None:
+        return []
+    if not isinstance(model, System):
+        raise MeasureError(f"--causes is for a system of components, and this model is a {model.kind}")
+    found = []
+    for cause in model.causes(options.causes, options.top):
+        worn = [f"{name} = {state}" for name, state in cause.states.items() if state != model.states[0]]
+        rest = [f"{'others' if worn else 'all'} {model.states[0]}"] * (len(worn) < len(cause.states))
+        found.append((f"P({', '.join(worn + rest)} | {options.causes})", cause.probability))
+    return found
 
 
 def _written(solution: Solution, options: argparse.Namespace) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from analytic import CTMC, DTMC, Automaton, SemiMarkov
-from analytic.errors import ModelError, Place, ValmError, unknown
+from analytic.errors import ModelError, Place, ValmError, unknown, within
 from analytic.model import Model
 from analytic.state_space import States
 from valm.files.document import read_document
@@ -60,9 +60,16 @@ def _system_states(value: Any, place: Place) -> int | list[str]:
 
 
 def _component(value: Any, place: Place) -> Any:
+    """An inline model is kept as it is, to be read as a file of its own would be."""
     if isinstance(value, dict):
-        return _mapping(_component)(value, place)
+        shapes: dict[str, _Shape] = {"model": lambda model, _: model, "levels": _mapping(_text)}
+        return {key: shapes.get(key, _component)(each, (*place, key)) for key, each in value.items()}
     return _list(value, place) if isinstance(value, list) else value
+
+
+def _operation(value: Any, place: Place) -> Any:
+    shapes: dict[str, _Shape] = {"arguments": _list, "outcomes": _mapping(_text)}
+    return _mapping(lambda each, at: shapes.get(str(at[-1]), _text)(each, at))(value, place)
 
 
 _COMMON: dict[str, _Shape] = {"title": _text, "parameters": _parameters, "up": _list}
@@ -74,6 +81,7 @@ _PROCESS = _COMMON | {
 _CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
 _AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
 _SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
+_SYSTEM |= {"operations": _mapping(_operation)}
 _KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
     "ctmc": (CTMC, _CHAIN, ("transitions",)),
     "dtmc": (DTMC, _CHAIN, ("transitions",)),
@@ -94,7 +102,23 @@ class ModelFile:
         """The model, with the given keys of the file replaced unless they are None."""
         replaced = {key: value for key, value in overrides.items() if value is not None}
         with self.locating(*replaced):
-            return _build(self._root.plain(), replaced)
+            constructor, arguments = _read(self._root.plain(), replaced)
+            built: dict[str, Model] = {}
+            for name, component in arguments.get("components", {}).items():
+                if isinstance(component, dict) and "model" in component:
+                    if (key := repr(component["model"])) not in built:
+                        with within(("components", name, "model"), f"the component {name}"):
+                            built[key] = self._included(component["model"], arguments.get("parameters"))
+                    component["model"] = built[key]
+            return constructor(**arguments)
+
+    def _included(self, given: Any, outer: Mapping[str, str | None] | None) -> Model:
+        """A component's process, inline or by a path from this file. It sees the system's parameters."""
+        if isinstance(given, str):
+            file = ModelFile(self._path.parent / given)
+            with file.locating():
+                return _process(file._root.plain(), outer)
+        return _process(given, outer)
 
     @contextmanager
     def locating(self, *elsewhere: str) -> Iterator[None]:
@@ -116,7 +140,18 @@ def load(path: str | PathLike[str], *, initial: States = None, up: States = None
     return ModelFile(path).model(initial=initial, up=up)
 
 
-def _build(content: Any, overrides: Mapping[str, Any]) -> Model:
+def _process(content: Any, outer: Mapping[str, str | None] | None) -> Model:
+    constructor, arguments = _read(content, {})
+    if constructor is System:
+        raise ModelError("a component's model must be a process, and not a system", ("kind",))
+    if outer is not None:
+        own = arguments.get("parameters", {})
+        arguments["parameters"] = own | {name: own.get(name) if x is None else x for name, x in outer.items()}
+    return constructor(**arguments)
+
+
+def _read(content: Any, overrides: Mapping[str, Any]) -> tuple[Callable[..., Model], dict[str, Any]]:
+    """The constructor of a file's kind of model, and its arguments."""
     if not isinstance(content, dict):
         raise ModelError('a model file holds lines of the form "key: value", starting with kind: ctmc', ("kind",))
     if (version := _text(content.pop("format", FORMAT), ("format",))) != FORMAT:
@@ -135,4 +170,4 @@ def _build(content: Any, overrides: Mapping[str, Any]) -> Model:
     for key in required:
         if key not in content:
             raise ModelError(f"a {kind} model needs {key}", ("kind",))
-    return constructor(**{key: shapes[key](value, (key,)) for key, value in content.items()} | dict(overrides))
+    return constructor, {key: shapes[key](value, (key,)) for key, value in content.items()} | dict(overrides)

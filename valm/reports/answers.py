@@ -1,7 +1,7 @@
 """Solved measures, ready to be written in any format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytic import Classification
 from analytic.errors import AccuracyError, MissingValueError
@@ -22,6 +22,8 @@ class Answer:
     value: str | None
     notes: Sequence[str]
     failed: bool = False
+    error: str | None = None
+    """The largest error of a fit."""
 
     @property
     def expressions(self) -> list[Expression]:
@@ -59,9 +61,10 @@ def answer(measure: str, formula: Formula, digits: int) -> Answer:
     tree = None if formula.form == "numeric" else formula.tree
     integral = formula.integral.tree if formula.integral and tree else None
     integral = None if integral == tree else integral
+    found = Answer(measure, formula.form, tree, integral, None, [], error=str(formula.error) if formula.error else None)
     try:
-        return Answer(measure, formula.form, tree, integral, formula.decimal(digits), formula.notes())
+        return replace(found, value=formula.decimal(digits), notes=formula.notes())
     except MissingValueError as error:
-        return Answer(measure, formula.form, tree, integral, None, formula.notes() + [str(error)] * (tree is None))
+        return replace(found, notes=formula.notes() + [str(error)] * (tree is None))
     except AccuracyError as error:
-        return Answer(measure, formula.form, tree, integral, None, [str(error)], failed=True)
+        return replace(found, notes=[str(error)], failed=True)

@@ -36,6 +36,8 @@ def _result(answer: Answer) -> dict[str, Any]:
     }
     if answer.integral:
         result["integral"] = sympy_text(answer.integral)
+    if answer.error:
+        result["error"] = answer.error
     if answer.notes:
         result["notes"] = list(answer.notes)
     return result

@@ -28,7 +28,7 @@ def _rows(answer: Answer, abbreviator: Abbreviator, printer: LatexPrinter) -> li
         sides.append(_broken(short, printer))
         definitions += [f"{printer(name)} &= {_broken(part, printer)}" for name, part in new]
     if answer.value:
-        sides.append(_number(answer.value))
+        sides.append(printer.decimal(answer.value)[0].replace("inf", r"\infty"))
     first, *others = list(dict.fromkeys(sides)) or ["?"]
     return [rf"\text{{{escaped(answer.measure)}}} &= {first}", *(f"&= {side}" for side in others), *definitions]
 
@@ -44,11 +44,6 @@ def _broken(expression: Expression, printer: LatexPrinter) -> str:
             written, used = written + " \\\\\n&\\quad", 0
         written, used = f"{written} {typeset}", used + length(term) + 3
     return written.strip()
-
-
-def _number(value: str) -> str:
-    mantissa, _, exponent = value.partition("e")
-    return rf"{mantissa} \cdot 10^{{{exponent}}}" if exponent else value.replace("inf", r"\infty")
 
 
 def _comment(words: str) -> str:

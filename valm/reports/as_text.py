@@ -1,5 +1,6 @@
 """Results for people, within the width of a terminal."""
 
+import re
 import textwrap
 from itertools import accumulate
 
@@ -29,6 +30,8 @@ def as_text(solution: Solution, width: int, whole: bool) -> str:
 def _block(answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expression]) -> list[str]:
     sides, definitions, notes = [], [], list(answer.notes)
     for expression in answer.expressions:
+        if answer.value and _is_mostly_digits(expression):
+            continue
         if expression not in shown:
             size = length(expression)
             notes.append(f"the formula has {size} characters. Write it to a file with -o, or use --format json")
@@ -44,6 +47,11 @@ def _block(answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expr
     for index, (name, part) in enumerate(definitions):
         lines += _wrapped(f"  {'' if index else 'where':5} {name.name} = ", text(part), width)
     return lines + [line for note in notes for line in _paragraph(note, width, "  note: ", " " * 8)]
+
+
+def _is_mostly_digits(expression: Expression) -> bool:
+    """An exact number with so many digits that its value says more."""
+    return not expression.names and re.search(r"\d{40}", text(expression)) is not None
 
 
 def _wrapped(lead: str, formula: str, width: int) -> list[str]:

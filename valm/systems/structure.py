@@ -1,41 +1,89 @@
 """The structure of a system: an expression over its components, in words or in signs."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import groupby
 
 from analytic.errors import ExpressionError, ModelError, unknown
 from analytic.symbolic.syntax import Application, Chain, Grammar, Literal, Name, Syntax, parse_syntax
-from valm.algebra.operations import ACCUMULATE, DIFFERENCE, OPERATIONS, PARALLEL, SERIES
-from valm.algebra.vector import Vector, combine
+from valm.algebra.rules import ACCUMULATE, DIFFERENCE, PARALLEL, SERIES, TWO_OF_THREE, KthBest, Rule
+from valm.algebra.sources import Source
+from valm.systems.nodes import Gate, Node, Unit, operands_first
 
-_GRAMMAR = Grammar(
-    levels=(PARALLEL.signs, SERIES.signs, ACCUMULATE.signs + DIFFERENCE.signs),
-    sign_calls=[sign for operation in OPERATIONS.values() for sign in operation.signs],
-)
+_SIGNS = {"∨": PARALLEL, "|": PARALLEL, "∧": SERIES, "&": SERIES, "⊗": TWO_OF_THREE}
+_SIGNS |= {"⊕": ACCUMULATE, "+": ACCUMULATE, "⊖": DIFFERENCE, "-": DIFFERENCE}
+_GRAMMAR = Grammar(levels=(("∨", "|"), ("∧", "&"), ("⊕", "+", "⊖", "-")), sign_calls=_SIGNS)
+_MOST_UNITS = 100_000
+
+BUILT_IN: Mapping[str, Rule] = {rule.name: rule for rule in _SIGNS.values()}
+RESERVED = (*BUILT_IN, "k_of_n", "copies")
 
 
-def compose(structure: str, components: Mapping[str, Vector]) -> Vector:
-    """The vector of the whole system."""
-    used: set[str] = set()
+def compose(structure: str, components: Mapping[str, Source], operations: Mapping[str, Rule]) -> Node:
+    """The root of the structure."""
+    return _Composer(components, {**_SIGNS, **BUILT_IN, **operations}).one(parse_syntax(structure, _GRAMMAR))
 
-    def vector(tree: Syntax) -> Vector:
+
+class _Composer:
+    def __init__(self, components: Mapping[str, Source], rules: Mapping[str, Rule]) -> None:
+        self._units = {name: Unit(name, name, source) for name, source in components.items()}
+        self._rules = rules
+        self._copies: Counter[str] = Counter()
+        self._kth_best = cache(KthBest)
+
+    def one(self, tree: Syntax) -> Node:
         match tree:
             case Name(name) | Literal(name):
-                if name not in components:
-                    raise unknown("component", name, components)
-                if name in used:
-                    raise ModelError(f"{name} is used twice, and components must be independent. Use each one once")
-                used.add(name)
-                return components[name]
+                if name not in self._units:
+                    raise unknown("component", name, self._units)
+                return self._units[name]
             case Chain(first, rest):
-                result = vector(first)
-                for sign, operand in rest:
-                    result = combine(OPERATIONS[sign], [result, vector(operand)])
+                result = self.one(first)
+                for rule, run in groupby(rest, key=lambda pair: self._rules[pair[0]]):
+                    result = rule.joined(Gate, [result, *(self.one(operand) for _, operand in run)])
                 return result
-            case Application(name, arguments, keywords):
-                if name not in OPERATIONS:
-                    raise unknown("operation", name, [each for each in OPERATIONS if each.isidentifier()])
-                if keywords:
-                    raise ExpressionError(f"{name}(...) takes no keywords")
-                return combine(OPERATIONS[name], list(map(vector, arguments)))
+            case Application("copies"):
+                raise ModelError("copies(...) gives the operands of an operation, as in parallel(copies(2, a))")
+            case Application("k_of_n", arguments):
+                operands = self._several(tree, arguments[1:])
+                return Gate(self._kth_best(_count(tree, "k_of_n(2, a, b, c)"), len(operands)), operands)
+            case Application(name, arguments):
+                if name not in self._rules:
+                    raise unknown("operation", name, [*filter(str.isidentifier, self._rules), "k_of_n", "copies"])
+                return self._rules[name].joined(Gate, self._several(tree, arguments))
+        raise AssertionError(tree)
 
-    return vector(parse_syntax(structure, _GRAMMAR))
+    def _several(self, call: Application, arguments: Sequence[Syntax]) -> list[Node]:
+        if call.keywords:
+            raise ExpressionError(f"{call.function}(...) takes no keywords")
+        nodes = []
+        for argument in arguments:
+            if isinstance(argument, Application) and argument.function == "copies":
+                if len(argument.arguments) != 2:
+                    raise ExpressionError("copies is written as in copies(5, a)")
+                count, originals = _count(argument, "copies(5, a)"), self._several(argument, argument.arguments[1:])
+                nodes += [self._copy(original) for _ in range(count) for original in originals]
+            else:
+                nodes.append(self.one(argument))
+        return nodes
+
+    def _copy(self, original: Node) -> Node:
+        """The same structure over new units."""
+        made: dict[Node, Node] = {}
+        for node in operands_first(original):
+            if isinstance(node, Gate):
+                made[node] = Gate(node.rule, [made[each] for each in node.operands])
+                continue
+            self._copies[node.component] += 1
+            made[node] = Unit(node.component, f"{node.component}[{self._copies[node.component]}]", node.source)
+        if self._copies.total() > _MOST_UNITS:
+            raise ModelError(f"the copies make more than {_MOST_UNITS} components")
+        return made[original]
+
+
+def _count(call: Application, example: str) -> int:
+    first = call.arguments[0] if call.arguments else None
+    if not isinstance(first, Literal) or not first.text.isdecimal() or not first.text.strip("0"):
+        raise ExpressionError(f"{call.function} takes a whole number from 1 up first, as in {example}")
+    return int(first.text.lstrip("0")[:18])

@@ -1,32 +1,55 @@
 """`System`: named components and the structure that joins them."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 from typing import Any, overload
 
-from analytic.errors import MeasureError, ModelError, Place, listing, unknown, within
-from analytic.model import ByState, Model, measure
+from analytic.errors import MeasureError, MissingValueError, ModelError, NoFormulaError, listing, unknown, within
+from analytic.model import ByState, Model, measure, per_failure
 from analytic.state_space import State, States, StateSpace, as_mapping
-from analytic.symbolic.expression import TIME, Symbol
+from analytic.symbolic.expression import TIME, Expression
 from analytic.symbolic.formula import Formula
-from analytic.symbolic.parameters import Assignments, Scope
+from analytic.symbolic.parameters import Assignments, Parameters, Scope
+from analytic.symbolic.parser import Quantity
+from analytic.symbolic.request import Memo, Request
+from valm.algebra.arithmetics import Numbers
+from valm.algebra.moments import Expectations, Readout
+from valm.algebra.processes import Levelled, Lifetime
 from valm.algebra.vector import Vector
+from valm.systems import failures
+from valm.systems.causes import Combination, likeliest
+from valm.systems.components import Reader
+from valm.systems.network import Network
+from valm.systems.nodes import Unit
+from valm.systems.plant import Plant
+from valm.systems.requirement import Requirement, requirement
 from valm.systems.structure import compose
 
 _MOST_STATES = 1000
-_NAMED_VECTORS = {"best": Vector.best, "worst": Vector.worst, "uniform": Vector.uniform}
+
+
+@dataclass(frozen=True)
+class Cause:
+    """The `states` of all the components, and their `probability` given the state of the system."""
+
+    states: Mapping[str, State]
+    probability: Formula
 
 
 class System(Model):
-    """Independent components with the same states, joined by operations.
+    """Independent components with the same states, joined by operations. A component named twice is one component.
 
-    A component is a `Vector`, a list of probabilities, or {"from": start, "to": end} for a vector linear in t, whose
-    ends may also be "best", "worst" or "uniform". `states` is their number or their names, from the best to the worst.
-    `up` are the working states, by default all but the last.
+    A component is a `Vector` or a list of probabilities; {"from": start, "to": end}, whose ends may also be "best",
+    "worst" or "uniform"; a law, for a lifetime; or a process, alone or as {"model": process, "levels": {...}}.
+    `states` is their number or their names, from the best to the worst. `up` are the working states, by default all
+    but the last. Each of `operations` is an `Operation` or a function of states.
 
-    >>> pair = System({"a": ["p", "1 - p"], "b": ["q", "1 - q"]}, "a | b")
-    >>> pair.unavailability()
-    (1 - p)*(1 - q)
+    >>> from analytic import CTMC
+    >>> pair = System({"unit": CTMC({"up -> down": "lam", "down -> up": "mu"})}, "parallel(copies(2, unit))")
+    >>> pair.unavailability(), pair.mttf()
+    (lam**2/(lam + mu)**2, (3*lam + mu)/(2*lam**2))
     """
 
     kind = "system"
@@ -38,58 +61,63 @@ class System(Model):
         *,
         states: int | Iterable[State] = 2,
         up: States = None,
+        operations: Mapping[str, Any] | None = None,
         parameters: Assignments | None = None,
         title: str = "",
     ) -> None:
-        if isinstance(states, int) and not 2 <= states <= _MOST_STATES:
-            raise ModelError(f"a system has from 2 to {_MOST_STATES} states, not {states}", ("states",))
-        self.title = title
-        self._space = StateSpace(range(1, states + 1) if isinstance(states, int) else states)
-        self.states = self._space.states
-        self._structure = structure
+        self._space = StateSpace(range(1, min(states, _MOST_STATES + 1) + 1) if isinstance(states, int) else states)
+        self.title, self.structure, self.states = title, structure, self._space.states
+        if not 2 <= (size := len(self.states)) <= _MOST_STATES:
+            raise ModelError(f"a system has from 2 to {_MOST_STATES} states", ("states",))
         with within(("up",)):
-            self._up = frozenset(range(len(self.states) - 1)) if up is None else self._space.select(up, "in up")
-        scope = Scope(parameters)
-        vectors = {
-            name: self._component(given, scope, name, ("components", name))
+            self._up = frozenset(range(size - 1)) if up is None else self._space.select(up, "in up")
+        reader = Reader(self._space, Scope(parameters))
+        self._components = {
+            str(name): reader.component(name, given, ("components", name))
             for name, given in as_mapping(components, "components", "names to vectors").items()
         }
+        own = as_mapping(operations, "operations", "names to operations")
+        rules = {name: reader.operation(name, given) for name, given in own.items()}
         with within(("structure",), "the structure"):
-            self._vector = compose(structure, vectors)
-        own = scope.parameters()
-        theirs = self._vector.parameters
-        defaults = {name: value for name, value in theirs.defaults.items() if name not in own.defaults}
-        self.parameters = own | replace(theirs, defaults=defaults)
-        self.parameters.check(self.parameters.defaults)
+            self._network = Network(compose(structure, self._components, rules), size)
+        timings = {id(unit.source.timing): unit.source.timing for unit in self._network.units}
+        self._timing = reduce(or_, timings.values())
+        if any(TIME.name in constant.names for constant in self._network.constants):
+            self._timing = self._timing.with_time()
+        self.parameters = reader.parameters()
+        self._memo = Memo()
 
-    def _component(self, given: Any, scope: Scope, name: str, place: Place) -> Vector:
-        size = len(self.states)
-        if isinstance(given, Mapping):
-            for key in given.keys() - {"from", "to"}:
-                raise unknown("key", key, ["from", "to"], f"in the component {name}", (*place, key))
-            if len(given) < 2:
-                raise ModelError(f"the component {name} needs both from and to", place)
-            return Vector.between(*(self._component(given[end], scope, name, (*place, end)) for end in ("from", "to")))
-        if isinstance(given, str):
-            if not given.isidentifier():
-                raise ModelError(f"the component {name} needs a probability for each state, as in [0.9, 0.1]", place)
-            if given not in _NAMED_VECTORS:
-                raise unknown("vector", given, _NAMED_VECTORS, f"for the component {name}", place)
-            return _NAMED_VECTORS[given](size)
-        if isinstance(given, Sequence | Vector) and len(given) != size:
-            message = f"the component {name} has {len(given)} entries, but the system has {size} states"
-            raise ModelError(f"{message}. Give one entry for each, or set states", place)
-        if isinstance(given, Vector):
-            for used in sorted(given.parameters.used - TIME.names):
-                scope.read(Symbol(used), f"the component {name}", place)
-            return given
-        return Vector.read(given, scope, f"the component {name}", place)
+    @property
+    def plant(self) -> Plant:
+        """The structure with its working states and values, as the solvers and the simulator take it."""
+        return self._memo.get("plant", lambda: Plant(self._network, self._up, self.parameters))
 
-    def _own(self, formula: Formula) -> Formula:
-        return replace(formula, parameters=self.parameters)
+    @property
+    def _with_time(self) -> Parameters:
+        return self._memo.get("with time", lambda: self.parameters | self._timing)
 
-    def _chance(self, indices: Iterable[int]) -> Formula:
-        return self._own(self._vector.probability([index + 1 for index in indices]))
+    @property
+    def _at_time(self) -> Expectations:
+        def read(request: Request, readout: Readout) -> Expression:
+            return self.plant.at_time(request).run(lambda numbers: readout(numbers, self._network.entries(numbers)))
+
+        return Expectations(read, self._with_time, range(1, len(self.states) + 1))
+
+    def _fraction(self, states: frozenset[int]) -> Formula:
+        def derive(request: Request) -> Expression:
+            plant, request = self.plant, replace(request, fixed=request.constants)
+            solver = plant.in_the_long_run(request)
+            if plant.beats_together(request):
+                chain = replace(plant, up=states, memo=Memo()).joint(request, False, "several components are periodic")
+                return chain.availability().derive(request)
+            return solver.run(lambda numbers: plant.chance(numbers, self._network.entries(numbers), states))
+
+        return Formula(derive, self.parameters)
+
+    def _each(self, formula: Callable[[frozenset[int]], Formula], states: tuple[States, ...]) -> Formula | ByState:
+        if states:
+            return formula(self._space.select_each(states))
+        return ByState({state: formula(frozenset([index])) for index, state in enumerate(self.states)})
 
     @overload
     def probability(self) -> ByState: ...
@@ -97,68 +125,219 @@ class System(Model):
     def probability(self, state: States, /, *states: States) -> Formula: ...
     @measure
     def probability(self, *states: States) -> Formula | ByState:
-        """The probability of some states together or, with none given, of each state."""
-        if not states:
-            return ByState({state: self._chance([index]) for index, state in enumerate(self.states)})
-        return self._chance(self._space.select_each(states))
+        """The probability at time t of some states together or, with none given, of each state."""
+        return self._each(self._at_time.chance, states)
+
+    @overload
+    def steady(self) -> ByState: ...
+    @overload
+    def steady(self, state: States, /, *states: States) -> Formula: ...
+    @measure
+    def steady(self, *states: States) -> Formula | ByState:
+        """The long-run fraction of time in the states."""
+        return self._each(self._fraction, states)
 
     @measure
     def point_availability(self) -> Formula:
         """The probability of being up at time t."""
-        return self._chance(self._up)
+        return self._at_time.chance(self._up)
 
     @measure
     def point_unavailability(self) -> Formula:
         """The probability of being down at time t."""
-        return self._chance(set(range(len(self.states))) - self._up)
+        return self._at_time.chance(self.plant.down)
 
     @measure
     def availability(self) -> Formula:
-        """The probability of being up, for components that do not change in time."""
-        return self._constant(self.point_availability(), "availability")
+        """The long-run fraction of time up."""
+        return self._fraction(self._up)
 
     @measure
     def unavailability(self) -> Formula:
-        """The probability of being down, for components that do not change in time."""
-        return self._constant(self.point_unavailability(), "unavailability")
+        """The long-run fraction of time down."""
+        return self._fraction(self.plant.down)
 
-    def _constant(self, formula: Formula, name: str) -> Formula:
-        if TIME.name in self.parameters.used:
-            raise MeasureError(f"the components depend on the time t, so there is no long run. Ask for point_{name}")
-        return formula
+    @measure
+    def reliability(self) -> Formula:
+        """The probability of no failure of the system up to time t."""
+        return Formula(lambda request: failures.survival(self.plant, request, failed=False), self._with_time)
+
+    @measure
+    def unreliability(self) -> Formula:
+        """The probability of a failure of the system by time t."""
+        return Formula(lambda request: failures.survival(self.plant, request, failed=True), self._with_time)
+
+    @measure
+    def mttf(self) -> Formula:
+        """The mean time to the first failure of the system."""
+        return Formula(lambda request: failures.mean_time_to_failure(self.plant, request), self.parameters)
+
+    @measure
+    def failure_frequency(self) -> Formula:
+        """The long-run number of failures of the system per unit time."""
+        return Formula(lambda request: failures.failure_frequency(self.plant, request), self.parameters)
+
+    @measure
+    def mean_uptime(self) -> Formula:
+        """The availability over the failure frequency."""
+        return per_failure(self.availability(), self.failure_frequency(), "up")
+
+    @measure
+    def mean_downtime(self) -> Formula:
+        """The unavailability over the failure frequency."""
+        return per_failure(self.unavailability(), self.failure_frequency(), "down")
 
     @measure
     def mean(self) -> Formula:
-        """The mean state number."""
-        return self._own(self._vector.mean())
+        """The mean state number at time t."""
+        return self._at_time.moment(1)
 
     @measure
     def variance(self) -> Formula:
         """The variance of the state number."""
-        return self._own(self._vector.variance())
+        return self._at_time.variance()
 
     @measure
     def std(self) -> Formula:
         """The standard deviation of the state number."""
-        return self._own(self._vector.std())
+        return self._at_time.std()
 
     @measure
     def moment(self, order: int | str) -> Formula:
         """The raw moment of the state number."""
-        return self._own(self._vector.moment(order))
+        return self._at_time.moment(order)
+
+    @measure
+    def importance(self, component: str) -> Formula:
+        """Birnbaum's importance at time t: P(up given the component's best state) - P(up given its worst)."""
+        unit, plant = self._unit(component), self.plant
+
+        def job(numbers: Numbers) -> Any:
+            best, worst = (self._network.entries(numbers, {unit: state}) for state in (0, len(self.states) - 1))
+            return plant.chance(numbers, best, self._up) - plant.chance(numbers, worst, self._up)
+
+        return Formula(lambda request: plant.at_time(request).run(job), self._with_time)
+
+    @measure
+    def posterior(self, component: str, state: State, given: State) -> Formula:
+        """The probability at time t that a component is in a state, given the system's."""
+        unit = self._unit(component)
+        return self._posterior({unit: self._space.index(state)}, self._space.index(given))
+
+    def _posterior(self, combination: Combination, given: int) -> Formula:
+        def job(numbers: Numbers) -> Any:
+            evidence, joint = (self._network.entries(numbers, known)[given] for known in (None, combination))
+            if numbers.is_zero(evidence):
+                raise self._impossible(given)
+            for unit, state in combination.items():
+                joint *= numbers.entries(unit.source)[state]
+            return joint / evidence
+
+        return Formula(lambda request: self.plant.at_time(request).run(job), self._with_time)
+
+    def _impossible(self, state: int) -> MeasureError:
+        return MeasureError(f"the state {self.states[state]} of the system has probability 0, so it has no causes")
+
+    def causes(
+        self, state: State, count: int = 5, values: Assignments | None = None, /, **named: Quantity
+    ) -> list[Cause]:
+        """The most probable combinations of the components' states behind a state of the system, the likeliest first.
+
+        >>> bank = System({"a": [0.9, 0.1], "b": [0.8, 0.2]}, "a & b")
+        >>> [(cause.states, cause.probability) for cause in bank.causes(2, 2)]
+        [({'a': 1, 'b': 2}, 9/14), ({'a': 2, 'b': 1}, 2/7)]
+        """
+        if not isinstance(count, int) or not 1 <= count <= 1000:
+            raise ModelError(f"the number of combinations must be a whole number from 1 to 1000, but is {count!r}")
+        system, given = self.with_values(values, **named), self._space.index(state)
+        found = likeliest(system.plant, given, count, _numeric(system._with_time))
+        if not found:
+            raise self._impossible(given)
+        return [
+            Cause({unit.label: self.states[own] for unit, own in each.items()}, system._posterior(each, given))
+            for each in found
+        ]
+
+    def required(
+        self,
+        component: str,
+        target: Vector | Iterable[Quantity],
+        values: Assignments | None = None,
+        /,
+        **named: Quantity,
+    ) -> Requirement:
+        """The vector that a component needs for the system to have the target vector, or else to come closest to it.
+
+        >>> found = System({"a": [0.9, 0.1], "b": "best"}, "a | b").required("b", [0.99, 0.01])
+        >>> found.status, found.vector
+        ('unique', Vector([9/10, 1/10]))
+        """
+        unit, goal = self._unit(component), target if isinstance(target, Vector) else Vector(target)
+        if len(goal) != (size := len(self.states)):
+            raise ModelError(f"the target has {len(goal)} entries, but the system has {size} states")
+        system = self.with_values(values, **named)
+        request = _numeric(system._with_time | replace(goal.parameters, defaults={}))
+        solver = system.plant.at_time(request)
+
+        def entry(own: int, state: int) -> Expression:
+            def job(numbers: Numbers) -> Any:
+                if (unit, own) not in numbers.memo:
+                    numbers.memo[unit, own] = self._network.entries(numbers, {unit: own})
+                return numbers.memo[unit, own][state]
+
+            return solver.run(job)
+
+        return requirement([[entry(j, k) for k in range(size)] for j in range(size)], goal.source.at_time(request))
+
+    def _unit(self, component: str) -> Unit:
+        """The unit of that name or, where there are only copies of the component, the first of them."""
+        units = self._network.units
+        found = [x for x in units if x.label == str(component)] or [x for x in units if x.component == str(component)]
+        if not found and str(component) in self._components:
+            raise MeasureError(f"the component {component} is not part of the structure")
+        if not found:
+            raise unknown("component", component, self._components)
+        return found[0]
 
     def usual_measures(self) -> list[str]:
-        prefix = "point_" if TIME.name in self.parameters.used else ""
-        usual = [f"{prefix}availability", f"{prefix}unavailability"]
-        if len(self.states) == 2:
-            return usual
-        return [
-            *(f"probability({self._space.argument(index)})" for index in range(len(self.states))),
-            *usual,
-            "mean",
-            "std",
-        ]
+        names = [self._space.argument(index) for index in range(len(self.states))] if len(self.states) > 2 else []
+        at_time = [*(f"probability({name})" for name in names), "point_availability", "point_unavailability"]
+        moments, sources = ["mean", "std"] if names else [], {unit.source for unit in self._network.units}
+        if TIME.name not in self._timing.used:
+            return [each.removeprefix("point_") for each in at_time] + moments
+        if any(source.changes and not isinstance(source, Levelled | Lifetime) for source in sources):
+            return at_time + moments
+        plant, defaults = self.plant, self.parameters.defaults
+        request = Request(defaults, numeric=self.parameters.used <= defaults.keys())
+        if not any(plant.each(lambda source: source.recovers(request)).values()):
+            usual = [*at_time[:-2], "reliability", "unreliability", "mttf", *moments]
+        else:
+            usual = [*(f"steady({name})" for name in names), "availability", "unavailability", "failure_frequency"]
+            usual += ["mttf", *([*at_time, "reliability"] if TIME.name in defaults else [])]
+        return [text for text in usual if self._has_meaning(text, request)] or at_time
+
+    def _has_meaning(self, text: str, request: Request) -> bool:
+        try:
+            formula = self.measure(text)
+            formula.derive(replace(request, numeric=formula.parameters.used <= request.fixed.keys()))
+        except MeasureError:
+            return False
+        except NoFormulaError:
+            pass
+        return True
 
     def summary(self) -> list[str]:
         up = listing(self.states[index] for index in sorted(self._up))
-        return [f"system: {self._structure}", f"states: {listing(self.states)}", f"up: {up}"]
+        lines = [f"system: {self.structure}", f"states: {listing(self.states)}", f"up: {up}"]
+        for name, source in self._components.items():
+            if isinstance(source, Levelled):
+                pairs = zip(source.process.states, source.levels, strict=True)
+                lines.append(f"{name}: {source.process.kind}, {listing(f'{x} as {self.states[k]}' for x, k in pairs)}")
+        return lines
+
+
+def _numeric(parameters: Parameters) -> Request:
+    """The request for values at the defaults, which all the parameters must have."""
+    if missing := parameters.used - parameters.defaults.keys():
+        raise MissingValueError(f"there is no value for {listing(sorted(missing))}")
+    return Request(parameters.point({}), numeric=True)

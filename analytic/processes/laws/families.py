@@ -134,6 +134,8 @@ class Lognormal(Law):
     requirements: ClassVar[Mapping[str, Must]] = {"mu": Must.BE_REAL}
 
     def density_at(self, time: Expression) -> Expression:
+        if time == ZERO:
+            return ZERO
         deviation = (call("log", time) - self["mu"]) / self["sigma"]
         return exp(-(deviation**2) / 2) / (sqrt(2) * sqrt(PI) * self["sigma"] * time)
 

@@ -166,14 +166,14 @@ class Law(ABC):
     def density(self) -> Formula:
         """f(t). At an end of its support it is half its height."""
 
-        def of(law: Law, _: Request) -> Expression:
+        def of(law: Law, request: Request) -> Expression:
             low, high = law.support
             steps = [
                 call("Heaviside", gap)
                 for gap, real in ((TIME - low, low != ZERO), (high - TIME, high != INFINITY))
                 if real
             ]
-            return multiply(law.density_at(TIME), *steps)
+            return multiply(law.density_at(request.time), *steps)
 
         return self._formula(of, self._parameters().with_time())
 

@@ -10,15 +10,17 @@ from analytic.errors import ModelError, NoFormulaError, Place, UndefinedError
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.times import CLOCK
 from analytic.symbolic.differentiation import derivative
-from analytic.symbolic.evaluation import evaluate
-from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Number, Values, substitute
+from analytic.symbolic.evaluation import ball, evaluate
+from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Integral, Number, Values, substitute
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.parameters import Scope
 from analytic.symbolic.parser import Quantity, as_expression
-from analytic.symbolic.printing import text
+from analytic.symbolic.piecewise import pieces
+from analytic.symbolic.printing import length, text
+from analytic.symbolic.tidy import simplest
 
 _CHECKED_TIMES = [fmpq(2) ** (k // 4) * fmpq(4 + k % 4, 4) for k in range(-200, 240)]
-_FAR_BITS = 20_000
+_FAR_BITS = (*range(2, 64, 2), 64, 128, 256, 1024, 20_000)
 _LEVELS = (0.999, 0.5, 1e-3, 1e-9)
 
 
@@ -38,6 +40,8 @@ class Survival(Law):
         if len(positional) != 1 or keywords:
             raise ModelError("survival takes one expression in t, as in survival(exp(-t^2))")
         self._function = as_expression(positional[0])
+        # 1 - t/(1 + t) cancels in its tail, and 1/(1 + t) does not.
+        self._function = min(self._function, simplest(self._function), key=length)
         self._arguments = {"expression": self._function}
         if TIME.name not in self._function.names:
             raise ModelError(f"{self} must depend on the time t")
@@ -81,22 +85,42 @@ class Survival(Law):
             raise ModelError(f"{self} falls so slowly that this moment is infinite")
         return super().mean_of(weight, integrator)
 
+    def integral_of(self, weight: Expression) -> Expression:
+        """By parts, since the survival is bounded where the density may not be."""
+        body = derivative(weight, CLOCK) * self.survival_at(CLOCK)
+        return substitute(weight, {CLOCK.name: ZERO}) + Integral(CLOCK, body, ZERO, INFINITY, *self.landmarks())
+
     def landmarks(self) -> Sequence[Expression]:
-        """Where it passes some levels. While it holds symbols these are not known, and quadrature has to search."""
-        if self.names:
-            return [ONE]
-        passed = (next((time for time, value in self._samples if value < level), None) for level in _LEVELS)
-        return [Number(time) for time in dict.fromkeys(passed) if time] or [ONE]
+        """Its corners, its steep falls, and where it passes some levels. While it holds symbols these are not known."""
+        return [ONE, ZERO] if self.names else self._landmarks
+
+    @cached_property
+    def _landmarks(self) -> list[Expression]:
+        from analytic.numeric.steep_falls import steep_falls
+        from analytic.processes.laws.arrays import density_of, survival_of
+
+        passed = [next((time for time, value in self._samples if value < level), None) for level in _LEVELS]
+        corners = [piece.end for piece in pieces([self._function], Number(self._samples[-1][0]))[:-1]]
+        grid = sorted([float(time) for time, _ in self._samples] + [float(ball(corner)) for corner in corners])
+        falls = [fmpq(*each.as_integer_ratio()) for each in steep_falls(survival_of(self), density_of(self), grid)]
+        return list(dict.fromkeys([*(Number(time) for time in (*passed, *falls) if time), *corners])) or [ONE]
 
     @cached_property
     def _samples(self) -> list[tuple[fmpq, arb]]:
-        return [(time, _value(self.survival_at(CLOCK), arb(time))) for time in _CHECKED_TIMES]
+        """Its values up to the first that is negligible. Beyond that its formula may well overflow."""
+        found = []
+        for time in _CHECKED_TIMES:
+            found.append((time, _value(self.survival_at(CLOCK), arb(time))))
+            if 0 < found[-1][1] < 1e-300:
+                break
+        return found
 
     def check(self) -> None:
         """Raise unless it behaves as a survival function, at times from 1e-15 to 1e18 and towards both ends."""
-        previous = _value(self.survival_at(CLOCK), arb(2) ** -_FAR_BITS)
-        if not abs(previous - 1) < 1e-15:
-            raise ModelError(f"{self} must be 1 at t = 0, but is {float(previous):.6g}")
+        previous = arb(1)
+        if not _is_negligible(1 - self.survival_at(CLOCK), -1):
+            found = float(self._samples[0][1])
+            raise ModelError(f"{self} must be 1 at t = 0, but is {found:.6g}")
         for time, value in self._samples:
             if value > previous or value < 0 or not value.is_finite():
                 fault = "rises" if value > previous else "is negative" if value < 0 else "has no value"
@@ -108,11 +132,20 @@ class Survival(Law):
 
 def vanishes(function: Expression) -> bool:
     """Whether a function of `CLOCK` without symbols is negligible at a time beyond any scale."""
-    return _value(function, arb(2) ** _FAR_BITS).abs_upper() < 1e-20
+    return _is_negligible(function, 1)
 
 
-def _value(function: Expression, time: arb) -> arb:
-    with ctx.workprec(128):
+def _is_negligible(function: Expression, side: int) -> bool:
+    """Towards infinity (side 1) or 0, as the farthest time at which its ball can tell has it."""
+    for bits in reversed(_FAR_BITS):
+        size = abs(_value(function, arb(2) ** (side * bits), 128 + 4 * min(bits, 1024)))
+        if size < 1e-15 or size > 1e-15:
+            return size < 1e-15
+    return False
+
+
+def _value(function: Expression, time: arb, precision: int = 256) -> arb:
+    with ctx.workprec(precision):
         try:
             return arb(evaluate(function, {CLOCK.name: time}))
         except UndefinedError:

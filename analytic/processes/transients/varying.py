@@ -41,7 +41,7 @@ from analytic.symbolic.expression import (
 )
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.partial_fractions import PartialFractions
-from analytic.symbolic.piecewise import switching
+from analytic.symbolic.piecewise import gaps_of, switching
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
 
@@ -95,7 +95,7 @@ def _hazard(rate: Expression, request: Request) -> Expression | None:
     closed = antiderivative(rate, request.signed)
     if closed or request.numeric or switching([rate]):
         return closed
-    return Integral(_BOUND_TIME, substitute(rate, {TIME.name: _BOUND_TIME}), ZERO, TIME)
+    return Integral(_BOUND_TIME, substitute(rate, {TIME.name: _BOUND_TIME}), ZERO, TIME, ZERO)
 
 
 def _by_products(steady: Transient, pace: Expression, request: Request, memo: Memo) -> Expression | None:
@@ -145,7 +145,9 @@ def mean_time(transient: Transient, survival: Expression, signed: Collection[str
         return tidy(closed)
     if survival.names == TIME.names and _FAR * evaluate(survival, {TIME.name: _FAR}) > 0.5:
         return INFINITY
-    return Integral(_BOUND_TIME, bound, ZERO, INFINITY, *(rate ** (-1 / shape) for shape, rate in decays))
+    lines = (Integrator(TIME).line(gap) for node in switching(rates) for gap in gaps_of(node) or ())
+    scales = [*(rate ** (-1 / shape) for shape, rate in decays), *(-line[0] / line[1] for line in lines if line)]
+    return Integral(_BOUND_TIME, bound, ZERO, INFINITY, *scales)
 
 
 def _without_zero(node: Expression) -> Expression | None:

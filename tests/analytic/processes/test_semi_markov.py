@@ -115,3 +115,31 @@ def test_a_clock_of_rate_zero_never_fires():
 def test_bad_models(transitions, says):
     with pytest.raises(ModelError, match=says):
         SemiMarkov(transitions)
+
+
+def test_the_order_of_timers_decides_where_the_process_ends():
+    timers = {"a -> b": "deterministic(time=x)", "a -> c": "deterministic(time=y)", "b -> a": "exponential(rate=1)"}
+    process = SemiMarkov(timers, up=["a"])
+    assert str(process.availability()) == "x*Heaviside(y - x)/(1 + x)"
+    assert str(process.reach("c")) == "Heaviside(x - y)"
+    assert process.availability().notes(x=1, y=2) == process.availability().notes(x=2, y=1) == []
+
+
+@pytest.mark.parametrize(
+    ("survival", "mean"),
+    [
+        ("0.9*exp(-t/100) + 0.1*min(1, max(0, (37.1 - t)/0.1))", 93.705),
+        ("0.9*exp(-t/100) + 0.05*erfc((t - 37)/0.01)", 93.7),
+        ("exp(1 - exp(t))", 0.5963473623231941),
+        ("2/(1 + exp(t))", 1.3862943611198906),
+        ("1 - (1 - exp(-t))^2", 1.5),
+        ("1 - (1 - exp(-t))^2.5", 46 / 15 - 1.3862943611198906),
+        ("1 - t^3/(1 + t^3)", 1.2091995761561452),
+        ("max(0, 1 - t)^1.5", 0.4),
+    ],
+)
+def test_laws_of_the_users_own(survival, mean):
+    law = f"survival({survival})"
+    assert float(SemiMarkov({"a -> b": law}).sojourn("a").decimal()) == pytest.approx(mean, rel=1e-11)
+    race = SemiMarkov({"a -> b": law, "a -> c": "lognormal(mu=3, sigma=1)"})
+    assert float((race.jump("a", "b") + race.jump("a", "c")).decimal()) == pytest.approx(1, rel=1e-11)

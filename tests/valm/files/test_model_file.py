@@ -79,3 +79,31 @@ def test_an_empty_file(model_file):
 def test_a_missing_file_suggests_its_neighbour(model_file):
     with pytest.raises(FileNotFoundError, match=r'Did you mean "model\.yaml"'):
         load(model_file(CHAIN).with_name("modle.yaml"))
+
+
+def test_an_included_model_sees_the_systems_parameters(model_file, tmp_path):
+    unit = "kind: ctmc\nparameters: {lam: 1, mu: 3}\ntransitions: {a -> b: lam*k, b -> a: mu}\n"
+    (tmp_path / "unit.yaml").write_text(unit)
+    system = "kind: system\nparameters: {lam: 2, k: 1}\ncomponents: {x: {model: unit.yaml}}\nstructure: x\n"
+    assert load(model_file(system)).availability().value() == 0.6
+    (tmp_path / "unit.yaml").write_text(unit.replace("mu}\n", "mju}\n"))
+    with pytest.raises(ValueError, match=r'unit\.yaml:3: in the component x: unknown name "mju"'):
+        load(model_file(system))
+
+
+@pytest.mark.parametrize(
+    ("component", "operation", "says"),
+    [
+        ("{model: model.yaml}", "state: i", r"model\.yaml:1: .*must be a process"),
+        ("{model: {kind: ctmc, transitions: {a -> b: -1}}}", "state: i", r":3: .*must not be negative"),
+        ("{model: {kind: ctmc, transitions: {a -> b: 1}}, levels: {a: 1}}", "state: i", ":3: .*no level for b"),
+        ("{model: {kind: ctmc, transitions: {a -> b: 1, b -> c: 1}}}", "state: i", ":3: .*Give levels"),
+        ("exponential(0.1)", "state: i", ":3: .*by name"),
+        ("best", "state: i + j", r":5: f\(1, 2\) is 3"),
+        ("best", "outcomes: {i: 0.5, j: 0.4}", r":5: .* is 0\.9"),
+    ],
+)
+def test_bad_parts_of_a_system(component, operation, says, model_file):
+    text = f"kind: system\ncomponents:\n  x: {component}\noperations:\n  f: {{arguments: [i, j], {operation}}}\n"
+    with pytest.raises(ValueError, match=says):
+        load(model_file(text + "structure: f(x, x)\n"))

@@ -30,7 +30,7 @@ def test_the_systems_parameters_reach_its_vectors():
 
 def test_a_system_that_changes_has_no_long_run():
     with pytest.raises(MeasureError, match="point_availability"):
-        System({"a": {"from": "best", "to": "worst"}}, "a").availability()
+        System({"a": {"from": "best", "to": "worst"}}, "a").availability().value()
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,10 @@ def test_a_system_that_changes_has_no_long_run():
         ("a & e", "unknown component"),
         ("serial(a, b)", '"series"'),
         ("two_of_three(a, b)", "3 operands"),
-        ("a & a", "twice"),
+        ("k_of_n(3, a, b)", "from 1 to 2"),
+        ("k_of_n(a, b)", "whole number"),
+        ("copies(2, a)", "operands of an operation"),
+        ("series(copies(1000, copies(1000, a)))", "more than 100000"),
     ],
 )
 def test_bad_structures(structure, says):

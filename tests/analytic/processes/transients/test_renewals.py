@@ -145,7 +145,15 @@ def test_a_tiny_unreliability_after_thousands_of_repairs(right):
 
 
 def test_a_reliability_far_in_the_tail(right):
-    right(SemiMarkov({"a -> b": "weibull(scale=1, shape=1.5)"}, up=["a"]).reliability(), mp.exp(-125), t=25)
+    """No repair is over yet, and it only makes the renewal equations necessary."""
+    unit = SemiMarkov({"a -> b": "weibull(scale=1, shape=1.5)", "b -> a": "deterministic(time=30)"})
+    right(unit.probability("a"), mp.exp(-125), t=25)
+
+
+def test_what_the_first_jump_settles_has_a_formula(close):
+    unit = SemiMarkov({"a -> b": "weibull(scale=eta, shape=k)", "b -> a": "lognormal(mu=0, sigma=1)"}, up=["a"])
+    assert (str(unit.reliability()), str(unit.unreliability())) == ("exp(-(t/eta)**k)", "1 - exp(-(t/eta)**k)")
+    close(unit.reliability().decimal(30, eta=1000, k=20, t=1300), mp.exp(-(mp.mpf("1.3") ** 20)))
 
 
 def test_the_radio_station_settles_to_its_steady_state(right):

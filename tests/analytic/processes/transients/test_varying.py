@@ -191,3 +191,20 @@ def test_a_sequence_of_matrices():
         DTMC.from_matrices(matrices).probability(2).value(t=4)
     with pytest.raises(ModelError, match="step 1"):
         DTMC.from_matrices([matrices[0], [[0.5, 0.4], [0, 1]]])
+
+
+def test_a_pulse_inside_an_integral_is_not_missed_in_floats():
+    reliability = CTMC({"a -> b": "10*exp(-((t - 503.3)/0.1)^4)"}, up=["a"]).reliability()
+    assert reliability.function()(t=600) == pytest.approx(math.exp(-2 * math.gamma(1.25)), rel=1e-8)
+    assert reliability.notes(t=600) == []
+
+
+def test_next_to_a_pole_only_right_digits_are_printed():
+    gap = mpmath.mpf("1e-10")
+    expected = gap * mpmath.exp(gap) * (mpmath.exp(-1) + mpmath.e1(gap) - mpmath.e1(1))
+    printed = CTMC({"a -> b": "1/(1 - t)", "b -> a": 1}).probability("a").decimal(t="1 - 1e-10")
+    assert float(printed) == float(mpmath.nstr(expected, len(printed.partition("e")[0]) - 1))
+
+
+def test_an_integrable_pole(close):
+    close(CTMC({"a -> b": "1/sqrt(abs(t - 1))"}).probability("a").decimal(30, t=2), mpmath.exp(-4))

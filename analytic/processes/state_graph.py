@@ -1,0 +1,186 @@
+"""What a CTMC, a DTMC and a semi-Markov process are made of: states, labelled transitions, a start and rewards."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, TypedDict
+
+from analytic.errors import ModelError, listing, within
+from analytic.model import Model
+from analytic.processes.edges import Edge, arrow, by_ends
+from analytic.processes.graph import Classification, StateClass, communicating_classes, is_closed, reachable
+from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.rewards import read_reward
+from analytic.state_space import State, States, StateSpace, as_mapping
+from analytic.symbolic.conditions import Condition, Must, brief
+from analytic.symbolic.expression import ONE, Expression, add, substitute
+from analytic.symbolic.parameters import Assignments, Scope
+from analytic.symbolic.parser import Quantity
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import tidy
+
+
+class Options(TypedDict, total=False):
+    """The keywords of a process, for the constructors that pass them on."""
+
+    initial: State | Mapping[State, Quantity] | None
+    up: States
+    sets: Mapping[str, States] | None
+    rewards: Mapping[str, Mapping[Any, Quantity]] | None
+    parameters: Assignments | None
+    title: str
+
+
+class StateGraph(Model):
+    """A labelled state graph.
+
+    `transitions` maps (source, target), or "source -> target", to a label. `states` fixes their order, and makes any
+    other state an error. `initial` is a state or a distribution, by default the first state. `up` are the working
+    states, `sets` names sets of states, and each of `rewards` maps states and transitions to amounts. `parameters`
+    maps each name to its default value or to None, and makes any other name an error.
+    """
+
+    discrete: ClassVar[bool] = False
+
+    def __init__(
+        self,
+        transitions: Mapping[Any, Any],
+        *,
+        states: Iterable[State] | None = None,
+        initial: State | Mapping[State, Quantity] | None = None,
+        up: States = None,
+        sets: Mapping[str, States] | None = None,
+        rewards: Mapping[str, Mapping[Any, Quantity]] | None = None,
+        parameters: Assignments | None = None,
+        title: str = "",
+    ) -> None:
+        scope, labels = Scope(parameters), by_ends(transitions)
+        self.title = title
+        self._space = StateSpace(
+            dict.fromkeys(end for ends in labels for end in ends) if states is None else states, sets
+        )
+        self.states = self._space.states
+        edges = {self._edge(*ends): label for ends, label in labels.items()}
+        self._edges = dict.fromkeys(edges)
+        self._read(edges, scope)
+        self._initial = self._read_initial(initial, scope)
+        with within(("up",)):
+            self._up = None if up is None else self._space.select(up, "in up")
+        self._rewards = {
+            str(name): read_reward(name, amounts, self._space, self._edges, scope)
+            for name, amounts in as_mapping(rewards, "rewards", "names to amounts").items()
+        }
+        self.parameters = scope.parameters().over_all_time()
+        self._memo = Memo()
+        self._validate()
+
+    @property
+    def up(self) -> tuple[State, ...] | None:
+        """The working states, if the model names them."""
+        return None if self._up is None else tuple(self.states[state] for state in sorted(self._up))
+
+    def select(self, states: States, where: str = "") -> frozenset[int]:
+        """The positions of the states that a name, a set or a collection of these stands for."""
+        return self._space.select(states, where)
+
+    def _validate(self) -> None:
+        """Check at the default values whatever the conditions on the parameters cannot say."""
+
+    @abstractmethod
+    def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
+        """Read and keep the labels of the transitions."""
+
+    @abstractmethod
+    def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
+        """The jump weights and holding times that `Kernel` defines, at the fixed values."""
+
+    def _edge(self, source: State, target: State) -> Edge:
+        where, place = f"in {arrow(source, target)}", ("transitions", (source, target))
+        return self._space.index(source, where, place), self._space.index(target, where, place)
+
+    def _describe(self, edge: Edge) -> tuple[str, tuple[str, tuple[State, State]]]:
+        """A transition's name in messages, and its place in the model."""
+        ends = self.states[edge[0]], self.states[edge[1]]
+        return arrow(*ends), ("transitions", ends)
+
+    def _read_probabilities(self, row: Mapping[Edge, Any], scope: Scope, timed: bool = False) -> dict[Edge, Expression]:
+        """The probabilities of one state's transitions, of which one may be "rest"."""
+        rests = [edge for edge, label in row.items() if isinstance(label, str) and label.strip() == "rest"]
+        rests = [] if "rest" in scope.declared else rests
+        state = self.states[next(iter(row))[0]]
+        if len(rests) > 1:
+            raise ModelError(f"only one transition from {state} can take the rest", self._describe(rests[1])[1])
+        read = {}
+        for edge, label in row.items():
+            name, place = self._describe(edge)
+            if edge not in rests:
+                read[edge] = scope.read(label, f"the probability of {name}", place, Must.NOT_BE_NEGATIVE, timed)
+        total, what = add(*read.values()), f"the probabilities from {state}"
+        if rests:
+            place = self._describe(rests[0])[1]
+            scope.require(Condition(total, Must.NOT_EXCEED_ONE, f"the sum of {what}, without the rest,", place))
+            return {edge: read.get(edge) or tidy(1 - total) for edge in row}
+        remedy = f'Correct them, or write one of them as "rest", as in {arrow(state, state)}: rest'
+        return scope.summing_to_one(read, row.values(), what, self._describe(next(iter(row)))[1], remedy)
+
+    def _read_initial(self, initial: State | Mapping[State, Quantity] | None, scope: Scope) -> Row:
+        if not isinstance(initial, Mapping):
+            return {0 if initial is None else self._space.index(initial, "in initial", ("initial",)): ONE}
+        row = {
+            self._space.index(state, "in initial", ("initial", state)): scope.read(
+                share, f"the initial probability of {state}", ("initial", state), Must.NOT_BE_NEGATIVE
+            )
+            for state, share in initial.items()
+        }
+        return scope.summing_to_one(row, initial.values(), "the initial probabilities", ("initial",))
+
+    def _kernel(self, request: Request) -> Kernel:
+        fixed = request.constants
+
+        def build() -> Kernel:
+            initial = sparse((state, substitute(share, fixed)) for state, share in self._initial.items())
+            amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
+            return Kernel(*self._weights(request), initial, amounts, request)
+
+        return self._memo.get(request.key(fixed), build)
+
+    def _period(self, kernel: Kernel, states: Sequence[int]) -> int | None:
+        """The period of a communicating class."""
+        jumps = self._jump_row(kernel, states[0])
+        return 1 if len(states) > 1 or states[0] in jumps or not jumps else None
+
+    @abstractmethod
+    def _jump_row(self, kernel: Kernel, state: int) -> Row:
+        """The weights of the transitions that count as jumps."""
+
+    def classification(self) -> Classification:
+        """The communicating classes, at the default values: a transition whose weight is 0 there does not count."""
+        defaults = self.parameters.defaults
+        kernel = self._kernel(Request(defaults, numeric=self.parameters.used <= defaults.keys()))
+        entered = reachable(kernel.weights, kernel.initial)
+        return Classification(
+            tuple(
+                StateClass(
+                    tuple(self.states[state] for state in states),
+                    is_closed(kernel.weights, states),
+                    self._period(kernel, states),
+                    states[0] in entered,
+                )
+                for states in sorted(communicating_classes(kernel.weights))
+            )
+        )
+
+    def possible_jumps(self, request: Request) -> list[Edge]:
+        """The transitions that can happen at the values that a request fixes."""
+        kernel = self._kernel(request)
+        return [(i, j) for i in sorted(reachable(kernel.weights, kernel.initial)) for j in kernel.weights[i]]
+
+    def keeps_a_beat(self, request: Request) -> bool:
+        """Whether it may end up periodic, so that its probabilities have a long-run average but no limit."""
+        kernel = self._kernel(request)
+        return any((self._period(kernel, states) or 1) > 1 for states in kernel.closed_classes)
+
+    def summary(self) -> list[str]:
+        shares = [f"{self.states[i]}" + f" ({brief(p)})" * (p != ONE) for i, p in self._initial.items()]
+        lines = [f"{self.kind}: {listing(self.states)}", f"initial: {listing(shares)}"]
+        lines += [f"up: {listing(self.states[i] for i in sorted(self._up))}"] if self._up else []
+        return lines + self.classification().summary()

@@ -1,0 +1,23 @@
+"""A question about a semi-Markov process that its first jump settles, such as the reliability of one unit."""
+
+from collections.abc import Sequence
+
+from analytic.processes.exits import Exits
+from analytic.processes.kernel import Row
+from analytic.processes.transients.question import Question
+from analytic.symbolic.expression import ZERO, Expression, add
+
+
+def within_one_sojourn(exits: Sequence[Exits], initial: Row, question: Question, time: Expression) -> Expression | None:
+    """The answer from the survivals of the first states, if all the jumps out of each lead to one final readout."""
+    if question.accumulated:
+        return None
+    terms = []
+    for state, share in initial.items():
+        own, targets = question.readout.get(state, ZERO), exits[state].jumps
+        later = {question.readout.get(target, ZERO) for target in targets} or {own}
+        if len(later) > 1 or any(exits[target].jumps for target in targets):
+            return None
+        [final] = later
+        terms += [share * final, share * (own - final) * exits[state].staying(time)]
+    return add(*terms)

@@ -1,0 +1,37 @@
+"""A rational function of exponentials in t, written as a sum of modes."""
+
+from flint import fmpz
+
+from analytic.symbolic.expression import TIME, Expression, add, exp, is_call, multiply, rewrite
+from analytic.symbolic.printing import length
+from analytic.symbolic.rational import RationalFunction
+from analytic.symbolic.tidy import Writer, tidy
+
+_MOST_MODES = 2000
+_FACTORING_GAIN = 0.75
+
+
+def by_modes(function: RationalFunction, writer: Writer) -> Expression:
+    """One term for each function of t, with a tidy coefficient, unless the factored form is clearly shorter."""
+    field, whole = function.field, _with_tidy_exponents(writer.write(function))
+    timed = [k for k, generator in enumerate(field.generators) if TIME.name in generator.names]
+    below = function.denominator.degrees()
+    if all(field.generators[k] == TIME for k in timed) or any(below[k] for k in timed):
+        return whole
+    parts: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = {}
+    for degrees, number in zip(function.numerator.monoms(), function.numerator.coeffs(), strict=True):
+        rest = tuple(0 if k in timed else int(degree) for k, degree in enumerate(degrees))
+        parts.setdefault(tuple(int(degrees[k]) for k in timed), {})[rest] = number
+    if len(parts) > _MOST_MODES:
+        return whole
+    coefficients: dict[Expression, RationalFunction] = {}
+    for powers in sorted(parts, key=lambda each: (sum(each), [-power for power in each])):
+        mode = _with_tidy_exponents(multiply(*(field.generators[k] ** n for k, n in zip(timed, powers, strict=True))))
+        share = field.fraction(field.ring.from_dict(parts[powers]), function.denominator)
+        coefficients[mode] = coefficients.get(mode, field.zero) + share
+    modes = add(*(writer.write(coefficient, one_fraction=True) * mode for mode, coefficient in coefficients.items()))
+    return whole if length(whole) < _FACTORING_GAIN * length(modes) else modes
+
+
+def _with_tidy_exponents(expression: Expression) -> Expression:
+    return rewrite(expression, lambda node: exp(tidy(node.children[0])) if is_call(node, "exp") else None)

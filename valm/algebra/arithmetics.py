@@ -1,0 +1,44 @@
+"""What the probabilities of states are computed in."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from operator import add
+from typing import Any
+
+from analytic.symbolic.expression import Expression, Number
+from analytic.symbolic.rational import RationalFunction, pairwise
+
+Entries = list[Any]
+"""The probabilities of the states, counted from 0, as elements of one `Numbers`."""
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Elements with + and ×: rationals, balls, floats, rational functions, or anything else that distributes.
+
+    `element` gives that of an expression in the model's symbols, and `entries` those of a source. In a formula that is
+    `verbatim`, nothing is multiplied out, so how it is computed is how it reads.
+    """
+
+    zero: Any
+    one: Any
+    element: Callable[[Expression], Any]
+    entries: Callable[[Any], Entries]
+    verbatim: bool = False
+    memo: dict[Hashable, Any] = field(default_factory=dict)
+
+    def total(self, elements: Iterable[Any]) -> Any:
+        """The sum."""
+        return pairwise(add, list(elements) or [self.zero])
+
+    def is_zero(self, element: Any) -> bool:
+        """Whether an element is exactly 0."""
+        return not element if isinstance(element, RationalFunction) else bool(element == self.zero)
+
+    def certain(self, size: int, state: int) -> Entries:
+        """The entries of a certain state."""
+        return [self.one if each == state else self.zero for each in range(size)]
+
+    def weighted(self, entries: Entries, weights: Mapping[int, Any]) -> Any:
+        """Σ weight_k·P_k, for rational weights."""
+        return self.total(self.element(Number(weight)) * entries[state] for state, weight in weights.items())

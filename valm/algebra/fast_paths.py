@@ -1,0 +1,94 @@
+"""The built-in operations on independent vectors, in time n or n², and with no subtraction.
+
+Every result is a sum of products of the operands' entries, so the smallest probability is as accurate as the largest.
+States count from 0 here.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from math import prod
+
+from valm.algebra.arithmetics import Entries, Numbers
+
+
+def worse_of(numbers: Numbers, a: Entries, b: Entries) -> Entries:
+    """max(i, j): a_k·B_(≤k) + A_(<k)·b_k."""
+    below_a, below_b = _below(numbers, a), _below(numbers, b)
+    return [a[k] * below_b[k + 1] + below_a[k] * b[k] for k in range(len(a))]
+
+
+def better_of(numbers: Numbers, a: Entries, b: Entries) -> Entries:
+    """min(i, j)."""
+    return worse_of(numbers, a[::-1], b[::-1])[::-1]
+
+
+def worst_as_written(numbers: Numbers, operands: Sequence[Entries]) -> Entries:
+    """The same as a person writes it, through the product of the distribution functions: 1 - (1 - q1)(1 - q2)."""
+    products = [prod((numbers.total(x[:k]) for x in operands), start=numbers.one) for k in range(1, len(operands[0]))]
+    return [high - low for low, high in zip([numbers.zero, *products], [*products, numbers.one], strict=True)]
+
+
+def capped_sum(numbers: Numbers, a: Entries, b: Entries) -> Entries:
+    """min(i + j, n - 1): a convolution, whose last entry takes all that is beyond."""
+    size, tails = len(a), _below(numbers, b[::-1])
+    inside = [numbers.total(a[i] * b[k - i] for i in range(k + 1)) for k in range(size - 1)]
+    return [*inside, numbers.total(a[i] * tails[i + 1] for i in range(size))]
+
+
+def distance(numbers: Numbers, a: Entries, b: Entries) -> Entries:
+    """|i - j|: a correlation."""
+    size, total = len(a), numbers.total
+    apart = [total(a[i] * b[i + d] + a[i + d] * b[i] for i in range(size - d)) for d in range(1, size)]
+    return [total(a[i] * b[i] for i in range(size)), *apart]
+
+
+def mean_of_worst_two(numbers: Numbers, a: Entries, b: Entries, c: Entries) -> Entries:
+    """floor((m + x)/2) for the middle state m and the worst x. Where m < x, m is the worse of the other two."""
+    below_a, below_b, below_c = (_below(numbers, each) for each in (a, b, c))
+    bc, ac, ab = worse_of(numbers, b, c), worse_of(numbers, a, c), worse_of(numbers, a, b)
+    terms = [[a[m] * b[m] * below_c[m + 1] + (a[m] * below_b[m] + below_a[m] * b[m]) * c[m]] for m in range(len(a))]
+    for x in range(len(a)):
+        for m in range(x):
+            terms[(m + x) // 2].append(a[x] * bc[m] + b[x] * ac[m] + c[x] * ab[m])
+    return list(map(numbers.total, terms))
+
+
+def kth_best(numbers: Numbers, k: int, operands: Sequence[Entries]) -> Entries:
+    """The k-th best state, by counting.
+
+    P_j is the chance of k operands at j or better, less that of k better than j. Moving the threshold for one operand
+    at a time makes that difference a sum: of its p_j times the chance that exactly k - 1 of the others are good.
+    """
+    import numpy as np
+
+    count, size = len(operands), len(operands[0])
+    if 2 * k > count + 1:
+        return kth_best(numbers, count + 1 - k, [each[::-1] for each in operands])[::-1]
+    kind = float if isinstance(numbers.zero, float) else object
+    entries, none = np.array(operands, dtype=kind), np.full((count, 1), numbers.zero, dtype=kind)
+    heads, tails = np.cumsum(entries, axis=1), np.cumsum(entries[:, ::-1], axis=1)[:, ::-1]
+    # For each operand: its chance of being good, and bad, at the old threshold and at the new; and its p_j.
+    old, new = [np.hstack([none, heads[:, :-1]]), tails], [heads, np.hstack([tails[:, 1:], none])]
+    forwards, backwards = np.stack([*new, *old, entries], axis=1), np.stack([*old, *new, entries], axis=1)[::-1]
+    idle = np.full((count % 2, 5, size), numbers.zero, dtype=kind)
+    idle[:, 1::2] = numbers.one
+    # The two halves of the operands are counted side by side, from both ends inwards, which halves the steps.
+    steps = np.concatenate([forwards[: (count + 1) // 2], np.concatenate([backwards[: count // 2], idle])], axis=2)
+    # Row m is for m good operands so far, before the moving one has been met and after.
+    counts = np.full((k, 2, 2 * size), numbers.zero, dtype=kind)
+    before, after = counts[:, 0], counts[:, 1]
+    before[0], goods, bads = numbers.one, steps[:, 0:4:2].copy(), steps[:, 1:4:2].copy()
+    for taken, (good, bad, moving) in enumerate(zip(goods, bads, steps[:, 4], strict=True), 2):
+        rows = counts[:taken]
+        raised, met = rows[:-1] * good, before[:taken] * moving
+        rows *= bad
+        rows[1:] += raised
+        after[:taken] += met
+    meeting = after[:, :size] * before[::-1, size:] + before[:, :size] * after[::-1, size:]
+    result: Entries = meeting.sum(axis=0).tolist()
+    return result
+
+
+def _below(numbers: Numbers, entries: Entries) -> Entries:
+    """The sums of the first 0, 1, …, n entries."""
+    return list(accumulate(entries, initial=numbers.zero))

@@ -1,0 +1,162 @@
+"""Where the probabilities of a component's states come from, and what is known of how it moves between them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+from analytic.errors import InputTypeError, MeasureError, Place
+from analytic.numeric.digits import refine
+from analytic.processes.transients.question import Transient
+from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.evaluation import ball
+from analytic.symbolic.expression import TIME, ZERO, Expression, Number, substitute
+from analytic.symbolic.parameters import Parameters, Scope
+from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.request import Request
+from analytic.symbolic.tidy import tidy
+from valm.algebra.rules import NO_PARAMETERS
+
+
+class Source(ABC):
+    """The distribution of one component over `size` states, counted from 0.
+
+    `parameters` are those of the long run, and `timing` adds t with the conditions on it. What is not overridden
+    treats the source as a bare function of t, of which no history is known.
+    """
+
+    size: int
+    parameters: Parameters
+    timing: Parameters = NO_PARAMETERS
+    discrete = False
+
+    @abstractmethod
+    def at_time(self, request: Request) -> Sequence[Expression]:
+        """The probabilities at the time t."""
+
+    @property
+    def changes(self) -> bool:
+        """Whether they depend on t."""
+        return TIME.name in self.timing.used
+
+    def floats(self, request: Request) -> list[float]:
+        """Their values, for a numeric request."""
+        return [float(refine(partial(ball, entry), 17)) for entry in self.at_time(request)]
+
+    def in_the_long_run(self, request: Request) -> Sequence[Expression]:
+        """The long-run fractions of time."""
+        if self.changes:
+            remedy = "Ask for a measure at a time, such as point_availability"
+            raise MeasureError(f"its vector depends on the time t, so there is no long run. {remedy}")
+        return self.at_time(request)
+
+    def keeps_a_beat(self, request: Request) -> bool:
+        """Whether it stays periodic for ever."""
+        return False
+
+    def frequencies(self, request: Request) -> Mapping[tuple[int, int], Expression]:
+        """The long-run number of moves per unit time, by their two ends."""
+        return {}
+
+    def recovers(self, request: Request) -> bool:
+        """Whether it may move to a better state."""
+        if self.changes:
+            remedy = "Ask for point_availability, or give it as a lifetime or a model"
+            raise MeasureError(f"a vector in t does not say whether a failure can be followed by recovery. {remedy}")
+        return False
+
+    def as_chain(self, request: Request) -> Transient | None:
+        """The Markov chain behind it, if there is one. The readout of each of its states is 1 + the state it shows."""
+        start = {k: entry for k, entry in enumerate(self.in_the_long_run(request)) if entry != ZERO}
+        states = range(self.size)
+        return Transient({k: {} for k in states}, start, {k: Number(k + 1) for k in states}, False, False)
+
+    def landmarks(self, request: Request) -> Sequence[Expression]:
+        """Times around which it changes, and at which it has corners."""
+        return []
+
+
+class Listed(Source):
+    """Probabilities given one by one. Equal lists are equal sources."""
+
+    def __init__(self, given: Iterable[Quantity], scope: Scope, name: str, place: Place) -> None:
+        if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+            raise InputTypeError(f"{name} must be a list of probabilities, but got {given!r}", place)
+        quantities = list(given)
+        shares = {
+            index: scope.read(entry, f"entry {index + 1} of {name}", (*place, index), Must.NOT_BE_NEGATIVE, timed=True)
+            for index, entry in enumerate(quantities)
+        }
+        self._entries = tuple(scope.summing_to_one(shares, quantities, f"the entries of {name}", place).values())
+        self.size, self.parameters = len(quantities), NO_PARAMETERS
+        if any(TIME.name in entry.names for entry in self._entries):
+            self.timing = NO_PARAMETERS.with_time()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Listed) and other._entries == self._entries
+
+    def __hash__(self) -> int:
+        return hash(self._entries)
+
+    def at_time(self, request: Request) -> Sequence[Expression]:
+        return [substitute(entry, request.fixed) for entry in self._entries]
+
+
+class Floats(Source):
+    """Probabilities given as floats. They are made exact only if a formula or more digits are asked for."""
+
+    def __init__(self, values: list[float]) -> None:
+        self._values = values
+        self.size, self.parameters = len(values), NO_PARAMETERS
+
+    @staticmethod
+    def of(given: Any) -> Floats | None:
+        """The source, if these are plainly valid doubles."""
+        values = given.tolist() if getattr(given, "dtype", None) == "float64" else given
+        if not isinstance(values, list) or set(map(type, values)) != {float}:
+            return None
+        return Floats(list(values)) if min(values) >= 0 and abs(sum(values) - 1) < len(values) * 2.0**-51 else None
+
+    @cached_property
+    def _entries(self) -> list[Expression]:
+        exact = list(map(as_expression, self._values))
+        total = sum(exact, ZERO)
+        return [each / total for each in exact]
+
+    def at_time(self, request: Request) -> Sequence[Expression]:
+        return self._entries
+
+    def floats(self, request: Request) -> list[float]:
+        return self._values
+
+
+class Between(Source):
+    """(1 - t)·start + t·end, for t from 0 to 1."""
+
+    def __init__(self, start: Source, end: Source) -> None:
+        self._ends = start, end
+        self.size, self.parameters = start.size, start.parameters | end.parameters
+        remedy = "A vector between two ends exists from 0 to 1"
+        limit = Condition(TIME, Must.NOT_EXCEED_ONE, "the time t", remedy=remedy)
+        self.timing = (start.timing | end.timing).with_time(limit)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Between) and other._ends == self._ends
+
+    def __hash__(self) -> int:
+        return hash(self._ends)
+
+    def at_time(self, request: Request) -> Sequence[Expression]:
+        pairs, time = list(zip(*(end.at_time(request) for end in self._ends), strict=True)), request.time
+        mixed = {pair: (1 - time) * pair[0] + time * pair[1] for pair in set(pairs)}
+        mixed = mixed if request.numeric else {pair: tidy(entry, request.budget) for pair, entry in mixed.items()}
+        return [mixed[pair] for pair in pairs]
+
+
+def only_timing(parameters: Parameters) -> Parameters:
+    """The time t and the conditions on it, out of the parameters of a measure at t."""
+    conditions = tuple(each for each in parameters.conditions if TIME.name in each.expression.names)
+    return replace(NO_PARAMETERS, used=TIME.names, conditions=conditions)

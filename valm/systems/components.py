@@ -1,0 +1,107 @@
+"""The components and operations of a system, in each of the ways that they can be given."""
+
+from collections.abc import Mapping, Sized
+from dataclasses import replace
+from typing import Any
+
+from analytic import Law
+from analytic.errors import InputTypeError, ModelError, Place, unknown, within
+from analytic.processes.laws.reading import as_law
+from analytic.processes.process import Process
+from analytic.state_space import StateSpace
+from analytic.symbolic.expression import Symbol
+from analytic.symbolic.parameters import Parameters, Scope
+from analytic.symbolic.syntax import is_name
+from valm.algebra.operations import Operation
+from valm.algebra.processes import Levelled, Lifetime
+from valm.algebra.rules import Rule
+from valm.algebra.sources import Between, Floats, Listed, Source
+from valm.algebra.vector import Vector
+from valm.systems.structure import RESERVED
+
+_NAMED_VECTORS = {"best": Vector.best, "worst": Vector.worst, "uniform": Vector.uniform}
+
+
+class Reader:
+    """Reads the parts of one system, and gathers their parameters."""
+
+    def __init__(self, space: StateSpace, scope: Scope) -> None:
+        self._space, self._scope = space, scope
+        self._others: dict[Any, Parameters] = {}
+        self._named: dict[str, Source] = {}
+
+    def parameters(self) -> Parameters:
+        """The system's own parameters, whose defaults come first, and those that its parts bring."""
+        own = found = self._scope.parameters()
+        for theirs in self._others.values():
+            with within(("components",)):
+                found |= replace(theirs, defaults={k: v for k, v in theirs.defaults.items() if k not in own.defaults})
+        found.check(found.defaults)
+        return found
+
+    def _take(self, key: object, parameters: Parameters, what: str, place: Place) -> None:
+        """A part's parameters. One without a default of its own has to be declared, once any are."""
+        for name in sorted(parameters.used - parameters.defaults.keys() - {"t"}):
+            self._scope.note(Symbol(name), what, place)
+        conditions, over_time = (
+            tuple(replace(each, what=f"in {what}, {each.what}", place=(*place, *each.place)) for each in some)
+            for some in (parameters.conditions, parameters.over_time)
+        )
+        self._others.setdefault(key, replace(parameters, conditions=conditions, over_time=over_time))
+
+    def component(self, name: str, given: Any, place: Place) -> Source:
+        """A vector or its name, two ends, a law, or a process with its levels."""
+        what, size = f"the component {name}", len(self._space)
+        if isinstance(given, Process) or (isinstance(given, Mapping) and given.keys() & {"model", "levels"}):
+            return self._process(given if isinstance(given, Mapping) else {"model": given}, what, place)
+        if isinstance(given, Mapping):
+            _require_keys(given, ["from", "to"], ["from", "to", "model", "levels"], what, place)
+            return Between(*(self.component(name, given[end], (*place, end)) for end in ("from", "to")))
+        if isinstance(given, str) and given.isidentifier():
+            if given not in _NAMED_VECTORS:
+                raise unknown("vector", given, _NAMED_VECTORS, f"for {what}", place)
+            return self._named.get(given) or self._named.setdefault(given, _NAMED_VECTORS[given](size).source)
+        if isinstance(given, Law) or hasattr(given, "dist") or (isinstance(given, str) and "(" in given):
+            with within(place, what):
+                law = as_law(given, self._scope.declared)
+            return Lifetime(law, size, self._scope, what, place)
+        if isinstance(given, str):
+            raise ModelError(f"{what} needs a probability for each state, as in [0.9, 0.1], a law or a model", place)
+        if isinstance(given, Sized) and len(given) != size:
+            message = f"{what} has {len(given)} entries, but the system has {size} states"
+            raise ModelError(f"{message}. Give one entry for each, or set states", place)
+        if isinstance(given, Vector):
+            self._take(given, given.source.parameters, what, place)
+            return given.source
+        return Floats.of(given) or Listed(given, self._scope, what, place)
+
+    def _process(self, given: Mapping[str, Any], what: str, place: Place) -> Source:
+        _require_keys(given, ["model"], ["model", "levels"], what, place)
+        process = given["model"]
+        if not isinstance(process, Process):
+            raise InputTypeError(f"the model of {what} must be a CTMC, a DTMC or a SemiMarkov, not {process!r}", place)
+        self._take(process, process.parameters, what, (*place, "model"))
+        with within(place, what):
+            return Levelled(process, given.get("levels"), self._space)
+
+    def operation(self, name: str, given: Any) -> Rule:
+        """An `Operation`, a function of states, or the keys of a file."""
+        what, place = f"the operation {name}", ("operations", name)
+        if name in RESERVED or not is_name(name):
+            raise ModelError(f'"{name}" cannot name an operation. Choose another word', place)
+        if isinstance(given, Mapping):
+            _require_keys(given, ["arguments"], ["arguments", "state", "outcomes"], what, place)
+        with within(place):
+            if isinstance(given, Mapping):
+                given = Operation.from_text(**given, name=name)
+            rule = (given if isinstance(given, Operation) else Operation(given, name=name)).rule
+            parameters = rule.parameters(len(self._space))
+        self._take(rule, parameters, what, place)
+        return rule
+
+
+def _require_keys(given: Mapping[str, Any], needed: list[str], allowed: list[str], what: str, place: Place) -> None:
+    for key in (each for each in given if each not in allowed):
+        raise unknown("key", key, allowed, f"in {what}", (*place, key))
+    if not given.keys() >= set(needed):
+        raise ModelError(f"{what} needs {' and '.join(needed)}", place)

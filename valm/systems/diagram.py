@@ -1,0 +1,141 @@
+"""An ordered, reduced decision diagram over variables with many states, whose leaves are the result's states."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from analytic.errors import AccuracyError
+from analytic.symbolic.rational import pairwise
+from valm.algebra.arithmetics import Entries, Numbers
+
+_MOST_STEPS = 20_000_000
+
+Branching = tuple[int, int, list[tuple[int, tuple[int, ...]]]]
+"""A node, its variable, and each of its children with the states that lead there."""
+
+
+class Diagram:
+    """A node is a number, and those below `size` are the leaves. Lower variables are nearer the root."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._variables: list[Any] = [math.inf] * size
+        self._children: list[tuple[int, ...]] = [()] * size
+        self._nodes: dict[tuple[int, tuple[int, ...]], int] = {}
+        self._extremes: dict[bool, dict[tuple[int, int], int]] = {True: {}, False: {}}
+        self._steps = 0
+
+    def node(self, variable: int, children: tuple[int, ...]) -> int:
+        """The node that asks for a variable's state, unless that is of no account."""
+        self._steps += self.size
+        if self._steps > _MOST_STEPS:
+            raise AccuracyError("the shared components are too entangled: their decision diagram passes its size limit")
+        if children.count(children[0]) == len(children):
+            return children[0]
+        found = self._nodes.setdefault((variable, children), len(self._children))
+        if found == len(self._children):
+            self._variables.append(variable)
+            self._children.append(children)
+        return found
+
+    def combined(self, on_leaves: Callable[[tuple[int, ...]], int], *operands: int) -> int:
+        """Any function of some diagrams, given by the node that it makes of their leaves."""
+        known: dict[tuple[int, ...], int] = {}
+
+        def visit(nodes: tuple[int, ...]) -> int:
+            if nodes not in known:
+                top = min(self._variables[each] for each in nodes)
+                if top == math.inf:
+                    known[nodes] = on_leaves(nodes)
+                else:
+                    rows = [self._children[x] if self._variables[x] == top else (x,) * self.size for x in nodes]
+                    known[nodes] = self.node(top, tuple([visit(each) for each in zip(*rows, strict=True)]))
+            return known[nodes]
+
+        return visit(operands)
+
+    def extreme(self, worst: bool, operands: Sequence[int]) -> int:
+        """The worst or the best of some diagrams. A leaf at either end settles it without a look at the other."""
+        unit, zero = (0, self.size - 1) if worst else (self.size - 1, 0)
+        known, variables, children, size = self._extremes[worst], self._variables, self._children, self.size
+
+        def visit(a: int, b: int) -> int:
+            if a > b:
+                a, b = b, a
+            if a in (unit, b):
+                return b
+            if a == zero or b < size:
+                return a if a == zero or not worst else b
+            found = known.get((a, b))
+            if found is None:
+                top = min(variables[a], variables[b])
+                left = children[a] if variables[a] == top else (a,) * size
+                right = children[b] if variables[b] == top else (b,) * size
+                found = known[a, b] = self.node(top, tuple([visit(x, y) for x, y in zip(left, right, strict=True)]))
+            return found
+
+        return pairwise(visit, operands)
+
+    def kth_best(self, k: int, operands: Sequence[int]) -> int:
+        """By insertion into the list of the best ones so far, or of the worst if that is shorter."""
+        from_worst = 2 * k > len(operands) + 1
+        leading, trailing = partial(self.extreme, from_worst), partial(self.extreme, not from_worst)
+        rank, ranked = len(operands) + 1 - k if from_worst else k, list[int]()
+        for operand in reversed(operands):
+            entering = [operand, *(trailing([each, operand]) for each in ranked[: rank - 1])]
+            ranked = [leading([*ranked[place : place + 1], each]) for place, each in enumerate(entering)]
+        return ranked[-1]
+
+    def branchings(self, root: int) -> list[Branching]:
+        """The nodes that a root leads to, each before its children."""
+        reached, found = {root}, []
+        for node in range(root, self.size - 1, -1):
+            if node in reached:
+                states: dict[int, tuple[int, ...]] = {}
+                for state, child in enumerate(self._children[node]):
+                    states[child] = (*states.get(child, ()), state)
+                reached.update(states)
+                found.append((node, self._variables[node], list(states.items())))
+        return found
+
+
+def flow(
+    numbers: Numbers,
+    size: int,
+    root: int,
+    branchings: Sequence[Branching],
+    variables: Sequence[Entries],
+    skipped: Callable[[int, int], Any] | None = None,
+) -> Entries:
+    """The probability of each leaf: what flows down to it from the root.
+
+    The entries of a variable that a path skips sum to 1. Where they do not, `skipped` gives the product of the sums of
+    the variables in a range.
+    """
+    depth = {node: variable for node, variable, _ in branchings}
+    arriving = {root: skipped(0, depth.get(root, len(variables))) if skipped else numbers.one}
+    chances: dict[tuple[int, tuple[int, ...]], Any] = {}
+    for node, variable, children in branchings:
+        here = arriving.pop(node)
+        for child, states in children:
+            if (chance := chances.get((variable, states))) is None:
+                chance = chances[variable, states] = numbers.total(variables[variable][state] for state in states)
+            share = here * chance
+            if skipped:
+                share *= skipped(variable + 1, depth.get(child, len(variables)))
+            arriving[child] = arriving[child] + share if child in arriving else share
+    return [arriving.get(leaf, numbers.zero) for leaf in range(size)]
+
+
+@contextmanager
+def deep_recursion(levels: int) -> Iterator[None]:
+    """Room on the stack for a walk through so many variables."""
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(limit + 2 * levels)
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(limit)

@@ -1,0 +1,138 @@
+"""When a system fails: its reliability, its mean time to failure and its failure frequency.
+
+If it can never come back up, no failure by t means being up at t. Otherwise the history matters, and the components'
+own reliabilities do not compose: a repaired unit covers for the next one to fail. Their joint chain is solved then.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from flint import arb
+
+from analytic.errors import MeasureError, NoFormulaError
+from analytic.numeric.digits import refine
+from analytic.numeric.quadrature import integrate
+from analytic.processes.laws.law import integrator_for
+from analytic.processes.laws.times import CLOCK
+from analytic.symbolic.evaluation import ball, evaluate
+from analytic.symbolic.expression import (
+    INFINITY,
+    ONE,
+    TIME,
+    ZERO,
+    Computed,
+    Expression,
+    Integral,
+    RootSum,
+    substitute,
+    walk,
+)
+from analytic.symbolic.printing import length
+from analytic.symbolic.rational import is_zero
+from analytic.symbolic.request import Request
+from analytic.symbolic.tidy import simplest
+from valm.algebra.arithmetics import Numbers
+from valm.systems.plant import Plant
+
+
+def survival(plant: Plant, request: Request, failed: bool) -> Expression:
+    """The probability of no failure up to t, or of having `failed` by then."""
+    if reason := _why_it_may_recover(plant, request):
+        chain = plant.joint(request, True, reason)
+        return (chain.unreliability() if failed else chain.reliability()).derive(request)
+    states = plant.down if failed else plant.up
+    return plant.at_time(request).run(lambda numbers: plant.chance(numbers, plant.network.entries(numbers), states))
+
+
+def mean_time_to_failure(plant: Plant, request: Request) -> Expression:
+    """∫ R dt."""
+    request = replace(request, fixed=request.constants)
+    reason = _why_it_may_recover(plant, request)
+    if not reason and any(unit.source.discrete for unit in plant.network.units):
+        reason = "the time runs in steps"
+    if not reason:
+        try:
+            return _integrated(plant, request)
+        except (NoFormulaError, MeasureError) as error:
+            if isinstance(error, NoFormulaError) and not request.numeric and _has_other_laws(plant, request):
+                raise
+            reason = "the reliability has no closed form to integrate"
+    return plant.joint(request, True, reason).mttf().derive(request)
+
+
+def failure_frequency(plant: Plant, request: Request) -> Expression:
+    """Σ over the moves i → j of each unit: their frequency, times the chance that this move takes the system down."""
+    plant.in_the_long_run(request)
+    moves = plant.each(lambda source: source.frequencies(request))
+    if not any(moves.values()):
+        return ZERO
+    if reason := _why_moves_do_not_add(plant, request):
+        return plant.joint(request, False, reason).failure_frequency().derive(request)
+
+    def job(numbers: Numbers) -> Any:
+        terms = []
+        for unit, count in plant.network.places.items():
+            worsening = {(i, j): each for (i, j), each in moves[unit.source].items() if i < j and each != ZERO}
+            given = {k: plant.network.entries(numbers, {unit: k}) for move in worsening for k in move}
+            down = {state: plant.chance(numbers, entries, plant.down) for state, entries in given.items()}
+            terms += [numbers.element(count * each) * (down[j] - down[i]) for (i, j), each in worsening.items()]
+        return numbers.total(terms)
+
+    entries = plant.each(lambda source: source.in_the_long_run(request))
+    return plant.solver(entries, request, [each for own in moves.values() for each in own.values()]).run(job)
+
+
+def _why_it_may_recover(plant: Plant, request: Request) -> str:
+    recovers = plant.each(lambda source: source.recovers(request))
+    if any(TIME.name in constant.names for constant in plant.network.constants):
+        raise MeasureError("an operation depends on t, and does not say what came before. Ask for point_availability")
+    if unit := next((unit for unit in plant.network.units if recovers[unit.source]), None):
+        return f"the component {unit.component} can recover"
+    changes = any(unit.source.changes for unit in plant.network.units)
+    return "a component that gets worse may bring the system up" if changes and not plant.is_coherent() else ""
+
+
+def _why_moves_do_not_add(plant: Plant, request: Request) -> str:
+    if any(unit.source.discrete for unit in plant.network.units) or plant.beats_together(request):
+        return "components may move at the same moment"
+    return "" if plant.is_coherent() else "a component that gets better may take the system down"
+
+
+def _has_other_laws(plant: Plant, request: Request) -> bool:
+    return None in plant.each(lambda source: source.as_chain(request)).values()
+
+
+def _integrated(plant: Plant, request: Request) -> Expression:
+    """The integral of the chance of being up, for a system that never comes back up."""
+
+    def up(numbers: Numbers) -> Any:
+        return plant.chance(numbers, plant.network.entries(numbers), plant.up)
+
+    lasting = plant.in_the_long_run(request).run(up)
+    if not (refine(lambda: evaluate(lasting), 1) == 0 if request.numeric else is_zero(lasting)):
+        return INFINITY
+    in_symbols = replace(request, numeric=False, budget=request.budget or Request.budget)
+    entries = plant.each(lambda source: source.at_time(in_symbols))
+    if any(isinstance(node, RootSum) for node in walk(entry for each in entries.values() for entry in each)):
+        raise NoFormulaError("a sum over roots is not integrated")
+    scales = {mark for each in plant.each(lambda source: source.landmarks(request)).values() for mark in each}
+    try:
+        reliability = substitute(plant.at_time(in_symbols).run(up), {TIME.name: CLOCK})
+    except NoFormulaError:
+        if not request.numeric:
+            raise
+    else:
+        with suppress(NoFormulaError):
+            if closed := integrator_for(request).integral(reliability):
+                return closed if request.numeric else min(closed, simplest(closed, request.budget), key=length)
+        if not _has_other_laws(plant, request) and not scales:
+            raise NoFormulaError("the joint chain gives a closed form")
+        return Integral(CLOCK, reliability, ZERO, INFINITY, *(scales or [ONE]))
+
+    def at(time: arb) -> Any:
+        element = cache(lambda expression: arb(evaluate(substitute(expression, request.fixed), {TIME.name: time})))
+        return up(Numbers(arb(0), arb(1), element, lambda source: list(map(element, entries[source]))))
+
+    return Computed(lambda: integrate(at, arb(0), arb.pos_inf(), list(map(ball, scales or [ONE]))))

@@ -1,0 +1,193 @@
+"""The one Markov chain of all the components of a system.
+
+Alike operands of a symmetric gate are lumped: the chain only counts how many of them are in each state. That holds at
+every depth, so n copies of a block of m states make C(n + m - 1, n) states, and not m^n.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from analytic import CTMC, DTMC
+from analytic.errors import MeasureError, within
+from analytic.processes.markov_chain import MarkovChain
+from analytic.processes.transients.question import Transient
+from analytic.symbolic.expression import ONE, ZERO, Expression, add, as_integer
+from analytic.symbolic.parameters import Parameters
+from analytic.symbolic.request import Request
+from analytic.symbolic.tidy import tidy
+from valm.systems.network import Network
+from valm.systems.nodes import Gate, Node, Unit, operands_first
+
+_Spread = Mapping[Any, Expression]
+_Census = tuple[tuple[int, int], ...]
+"""How many members of a group are in each state."""
+
+_FAILED = "failed"
+_MOST_STATES = 2500
+_MOST_PRODUCTS = 500_000
+
+
+def joint_chain(
+    network: Network, up: Collection[int], parameters: Parameters, request: Request, until_failure: bool
+) -> MarkovChain:
+    """The chain at a request's values, with the working states as its `up`. It may end at the first failure."""
+    for rule in (each for each in network.rules if each.is_random(network.size)):
+        raise MeasureError(f"{rule.name} is random, and the model does not say when its outcome is drawn again")
+    clocks = {unit.source.discrete for unit in network.units if unit.source.changes}
+    if len(clocks) > 1:
+        raise MeasureError("some components move in steps and others in continuous time, so they form no one chain")
+    whole = _Builder(network, request, True in clocks).part(network.root)
+
+    def merged(spread: _Spread) -> dict[Any, Expression]:
+        sums: dict[Hashable, list[Expression]] = {}
+        for state, weight in spread.items():
+            sums.setdefault(_FAILED if until_failure and whole.level(state) not in up else state, []).append(weight)
+        return {state: total for state, parts in sums.items() if (total := tidy(add(*parts))) != ZERO}
+
+    initial, transitions = merged(whole.initial), dict[tuple[Hashable, Hashable], Expression]()
+    states = list(initial)
+    seen = set(states)
+    for state in states:
+        for target, weight in ({} if state == _FAILED else merged(whole.moves(state))).items():
+            transitions[state, target] = weight
+            states += [target] if target not in seen else []
+            seen.add(target)
+        if len(states) > _MOST_STATES:
+            raise _too_large()
+    names = {name for each in (*initial.values(), *transitions.values()) for name in each.names}
+    return (DTMC if True in clocks else CTMC)(
+        transitions,
+        states=states,
+        initial=initial,
+        up=[state for state in states if isinstance(state, int) and whole.level(state) in up],
+        parameters={name: parameters.defaults.get(name) for name in sorted(names)},
+    )
+
+
+class _Part(ABC):
+    """A piece of the structure as a chain over numbered states. The moves of a DTMC include staying."""
+
+    initial: _Spread
+
+    @abstractmethod
+    def moves(self, state: int) -> _Spread: ...
+
+    @abstractmethod
+    def level(self, state: int) -> int: ...
+
+
+class _Single(_Part):
+    def __init__(self, chain: Transient, discrete: bool) -> None:
+        self.initial, self._chain, self._discrete = chain.initial, chain, discrete
+
+    def moves(self, state: int) -> _Spread:
+        staying = {state: tidy(1 - self._chain.leaving(state))} if self._discrete else {}
+        return {**self._chain.weights[state], **staying}
+
+    def level(self, state: int) -> int:
+        return (as_integer(self._chain.readout[state]) or 0) - 1
+
+
+class _Builder:
+    def __init__(self, network: Network, request: Request, discrete: bool) -> None:
+        self.network, self.discrete, self._request = network, discrete, request
+        self._parts: dict[int, _Part] = {}
+        self._products = 0
+
+    def part(self, node: Node) -> _Part:
+        kind = self.network.kinds[node]
+        if kind not in self._parts:
+            self._parts[kind] = _Composite(node, self) if isinstance(node, Gate) else self._single(node)
+        return self._parts[kind]
+
+    def _single(self, unit: Unit) -> _Part:
+        with within((), f"the component {unit.component}"):
+            chain = unit.source.as_chain(self._request)
+        if chain is None:
+            raise MeasureError(f"the component {unit.component} is not Markov: its laws are not exponential or Erlang")
+        return _Single(chain, self.discrete)
+
+    def together(self, spreads: Iterable[_Spread], start: Any, joined: Callable[[Any, Any], Any]) -> _Spread:
+        """The distribution of independent draws, each `joined` to those before."""
+        found: _Spread = {start: ONE}
+        for spread in spreads:
+            self._products += len(found) * len(spread)
+            if self._products > _MOST_PRODUCTS:
+                raise _too_large()
+            sums: dict[Any, list[Expression]] = {}
+            for before, weight in found.items():
+                for drawn, chance in spread.items():
+                    sums.setdefault(joined(before, drawn), []).append(weight * chance)
+            found = {key: total for key, parts in sums.items() if (total := add(*parts)) != ZERO}
+        return found
+
+
+class _Composite(_Part):
+    """Gates over groups of alike, independent members. A state is the census of each group."""
+
+    def __init__(self, root: Gate, builder: _Builder) -> None:
+        network, self._builder = builder.network, builder
+        self._states: list[tuple[_Census, ...]] = []
+        self._numbers: dict[tuple[_Census, ...], int] = {}
+        nodes = operands_first(root, lambda node: node not in network.private)
+        self._gates = [x for x in nodes if isinstance(x, Gate) and (x is root or x not in network.private)]
+        groups: dict[Hashable, dict[Node, None]] = {}
+        for gate in self._gates:
+            symmetric = gate.rule.is_symmetric(network.size)
+            for member in (x for x in gate.operands if x in network.private or isinstance(x, Unit)):
+                alike = symmetric and member in network.private
+                groups.setdefault((gate, network.kinds[member]) if alike else member, {})[member] = None
+        self._groups = [(builder.part(next(iter(members))), list(members)) for members in groups.values()]
+        self.initial = self._drawn([[part.initial] * len(members) for part, members in self._groups])
+        self._moves, self._level = cache(self._new_moves), cache(self._new_level)
+
+    def moves(self, state: int) -> _Spread:
+        return self._moves(state)
+
+    def level(self, state: int) -> int:
+        return self._level(state)
+
+    def _number(self, state: tuple[_Census, ...]) -> int:
+        if self._numbers.setdefault(state, len(self._states)) == len(self._states):
+            self._states.append(state)
+        return self._numbers[state]
+
+    def _drawn(self, groups: Sequence[Sequence[_Spread]]) -> _Spread:
+        together = self._builder.together
+        censuses = (together(spreads, (), lambda census, state: _changed(census, {state: 1})) for spreads in groups)
+        return {self._number(x): p for x, p in together(censuses, (), lambda before, new: (*before, new)).items()}
+
+    def _new_moves(self, state: int) -> _Spread:
+        censuses = self._states[state]
+        pairs = [(part, census) for (part, _), census in zip(self._groups, censuses, strict=True)]
+        if self._builder.discrete:
+            return self._drawn([[part.moves(x) for x, n in census for _ in range(n)] for part, census in pairs])
+        return {
+            self._number((*censuses[:k], _changed(census, {source: -1, target: 1}), *censuses[k + 1 :])): count * rate
+            for k, (part, census) in enumerate(pairs)
+            for source, count in census
+            for target, rate in part.moves(source).items()
+        }
+
+    def _new_level(self, state: int) -> int:
+        levels: dict[Node, int] = {}
+        for (part, members), census in zip(self._groups, self._states[state], strict=True):
+            levels.update(zip(members, (part.level(x) for x, count in census for _ in range(count)), strict=True))
+        for gate in self._gates:
+            [levels[gate]] = gate.rule.row(self._builder.network.size, [levels[each] for each in gate.operands])
+        return levels[self._gates[-1]]
+
+
+def _changed(census: _Census, changes: Mapping[int, int]) -> _Census:
+    counts = Counter(dict(census))
+    counts.update(changes)
+    return tuple(sorted((+counts).items()))
+
+
+def _too_large() -> MeasureError:
+    return MeasureError(f"their joint chain is too large: the limit is {_MOST_STATES} states once copies are lumped")

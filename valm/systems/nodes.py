@@ -1,0 +1,68 @@
+"""A structure as a graph: gates over units. A node that is an operand twice is one thing, in one state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from valm.algebra.rules import Rule
+from valm.algebra.sources import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """One physical component. Its `label` tells it from the other copies of the `component`."""
+
+    component: str
+    label: str
+    source: Source
+    operands = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Gate:
+    """A rule applied to other nodes."""
+
+    rule: Rule
+    operands: Sequence[Node]
+
+
+Node = Unit | Gate
+
+
+def operands_first(root: Node, opens: Callable[[Node], bool] = lambda _: True) -> list[Node]:
+    """Each node once, after its operands and from left to right. Those of a node that it never `opens` are skipped."""
+    found: dict[Node, None] = {}
+    path = [(root, iter(root.operands))]
+    while path:
+        operands = path[-1][1]
+        following = next((each for each in operands if each not in found), None)
+        if following is None:
+            found[path.pop()[0]] = None
+        else:
+            path.append((following, iter(following.operands if opens(following) else ())))
+    return list(found)
+
+
+def modules(root: Node) -> set[Node]:
+    """The nodes below which nothing is used from outside, by the dates of one walk (Dutuit and Rauzy)."""
+    first: dict[Node, int] = {}
+    last: dict[Node, int] = {}
+    left: dict[Node, int] = {}
+    pending, date = [(root, False)], 0
+    while pending:
+        (node, leaving), date = pending.pop(), date + 1
+        last[node] = date
+        if leaving:
+            left[node] = date
+        elif node not in first:
+            first[node] = date
+            pending += [(node, True), *((each, False) for each in reversed(node.operands))]
+    found, spans = set(), dict[Node, tuple[int, int]]()
+    for node in left:
+        below = [spans[each] for each in node.operands]
+        if all(first[node] < early and late < left[node] for early, late in below):
+            found.add(node)
+        earliest, latest = zip((first[node], last[node]), *below, strict=True)
+        spans[node] = min(earliest), max(latest)
+    return found

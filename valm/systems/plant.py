@@ -1,0 +1,99 @@
+"""A structure with its working states, solved at a time or in the long run."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from analytic.errors import MeasureError, within
+from analytic.processes.markov_chain import MarkovChain
+from analytic.symbolic.expression import Expression
+from analytic.symbolic.parameters import Parameters
+from analytic.symbolic.request import Memo, Request
+from valm.algebra.arithmetics import Entries, Numbers
+from valm.algebra.solver import Solver
+from valm.algebra.sources import Source
+from valm.systems.joint import joint_chain
+from valm.systems.network import Network
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Plant:
+    """A network, the system's states that count as `up`, and the parameters with their default values."""
+
+    network: Network
+    up: frozenset[int]
+    parameters: Parameters
+    memo: Memo = field(default_factory=Memo)
+
+    @property
+    def down(self) -> frozenset[int]:
+        """The failed states."""
+        return frozenset(range(self.network.size)) - self.up
+
+    def each(self, ask: Callable[[Source], _T]) -> dict[Source, _T]:
+        """An answer from each distinct source. An error names its component."""
+        found = {}
+        for unit in self.network.units:
+            if unit.source not in found:
+                with within((), f"the component {unit.component}"):
+                    found[unit.source] = ask(unit.source)
+        return found
+
+    def solver(
+        self, entries: Mapping[Source, Sequence[Expression]], request: Request, others: Collection[Expression] = ()
+    ) -> Solver:
+        """A solver over these entries."""
+        network = self.network
+        return Solver(entries, [*network.constants, *others], request, network.work, len(network.units))
+
+    def at_time(self, request: Request) -> Solver:
+        """The solver at the request's time."""
+        return self._shared(request, "time", lambda source, own: source.at_time(own))
+
+    def in_the_long_run(self, request: Request) -> Solver:
+        """The solver over the components' long-run fractions."""
+        if any("t" in constant.names for constant in self.network.constants):
+            raise MeasureError("an operation depends on the time t, so there is no long run")
+        return self._shared(request, "long run", lambda source, own: source.in_the_long_run(own))
+
+    def _shared(self, request: Request, when: str, ask: Callable[[Source, Request], Sequence[Expression]]) -> Solver:
+        def build() -> tuple[Solver, list[str]]:
+            own = replace(request, notes=[])
+            return self.solver(self.each(lambda source: ask(source, own)), request), own.notes
+
+        solver, notes = self.memo.get((when, request.key(request.fixed)), build)
+        request.notes.extend(notes)
+        return solver
+
+    def chance(self, numbers: Numbers, entries: Entries, states: Collection[int]) -> Any:
+        """The sum of the entries of some states."""
+        return numbers.total(entries[state] for state in sorted(states))
+
+    def is_coherent(self) -> bool:
+        """Whether a worse component can never bring the system up."""
+        in_order = self.up == frozenset(range(len(self.up)))
+        return in_order and all(rule.is_monotone(self.network.size) for rule in self.network.rules)
+
+    def beats_together(self, request: Request) -> bool:
+        """Whether several units stay periodic. They are then locked in phase, and not independent over time."""
+        beating = self.each(lambda source: source.keeps_a_beat(request))
+        return sum(beating[unit.source] for unit in self.network.units) > 1
+
+    def joint(self, request: Request, until_failure: bool, reason: str) -> MarkovChain:
+        """The chain of all the components. If there is none, the error gives the `reason` that it was needed."""
+        with _needed(reason):
+            return self.memo.get(
+                ("joint", until_failure, request.key(request.fixed)),
+                lambda: joint_chain(self.network, self.up, self.parameters, request, until_failure),
+            )
+
+
+@contextmanager
+def _needed(reason: str) -> Iterator[None]:
+    try:
+        yield
+    except MeasureError as error:
+        raise MeasureError(f"{reason}, so the components have to be solved as one chain. But {error.message}") from None

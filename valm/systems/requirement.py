@@ -1,0 +1,81 @@
+"""The vector that one component needs for the system to have a given one.
+
+The system's vector is x·M, where row j of M is its vector with the component in state j. So the target has to lie in
+the convex hull of those rows. The nearest point of the hull is found exactly, by Wolfe's method in rationals.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from flint import arb, fmpq, fmpq_mat
+
+from analytic.numeric.digits import refine
+from analytic.symbolic.evaluation import evaluate
+from analytic.symbolic.expression import Expression, Number
+from valm.algebra.vector import Vector
+
+_Point = list[fmpq]
+
+_DIGITS = 30
+# A target typed from floats misses by their rounding. The others allow for rows known to `_DIGITS` digits.
+_REACHED = fmpq(1, 10**13)
+_SAME = fmpq(1, 10**24)
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """A `vector` for the component, and the Euclidean `distance` that it leaves between the system and its target."""
+
+    status: Literal["unique", "many", "impossible"]
+    vector: Vector
+    distance: float
+
+
+def requirement(rows: Sequence[Sequence[Expression]], target: Sequence[Expression]) -> Requirement:
+    """From the rows of M and the target, none of which hold symbols."""
+    points, goal = [list(map(_rational, row)) for row in rows], list(map(_rational, target))
+    weights, miss = _nearest([_less(point, goal) for point in points])
+    vector = Vector([Number(weights.get(state, 0)) for state in range(len(points))])
+    if miss > _REACHED**2:
+        return Requirement("impossible", vector, float(arb(miss).sqrt()))
+    # There is another solution if some mixture of the unused rows is a combination of the used ones.
+    used = fmpq_mat([points[state] for state in weights])
+    projector = used.transpose() * (used * used.transpose()).inv() * used
+    others = [_less(x, (fmpq_mat([x]) * projector).entries()) for k, x in enumerate(points) if k not in weights]
+    many = others and _nearest(others)[1] <= _SAME**2
+    return Requirement("many" if many else "unique", vector, float(arb(miss).sqrt()))
+
+
+def _nearest(points: Sequence[_Point]) -> tuple[dict[int, fmpq], fmpq]:
+    """The weights of the point of a convex hull that is nearest to the origin, and its squared distance."""
+    matrix = fmpq_mat(points)
+    gram = matrix * matrix.transpose()
+    weights = {min(range(len(points)), key=lambda k: gram[k, k]): fmpq(1)}
+    while True:
+        heights = [sum((w * gram[j, k] for j, w in weights.items()), fmpq(0)) for k in range(len(points))]
+        square = sum((w * heights[k] for k, w in weights.items()), fmpq(0))
+        if min(heights) >= square or square <= _SAME**2:
+            return weights, square
+        weights[heights.index(min(heights))] = fmpq(0)
+        while min((free := _nearest_in_plane(gram, list(weights))).values()) < 0:
+            share = min(w / (w - free[k]) for k, w in weights.items() if free[k] < 0)
+            weights = {k: moved for k, w in weights.items() if (moved := w + share * (free[k] - w))}
+        weights = {k: w for k, w in free.items() if w}
+
+
+def _nearest_in_plane(gram: fmpq_mat, chosen: list[int]) -> dict[int, fmpq]:
+    """The same with weights of any sign."""
+    size = len(chosen)
+    found = fmpq_mat([[gram[i, j] + 1 for j in chosen] for i in chosen]).solve(fmpq_mat(size, 1, [1] * size)).entries()
+    total = sum(found, fmpq(0))
+    return {k: weight / total for k, weight in zip(chosen, found, strict=True)}
+
+
+def _less(first: _Point, second: _Point) -> _Point:
+    return [x - y for x, y in zip(first, second, strict=True)]
+
+
+def _rational(expression: Expression) -> fmpq:
+    value = refine(lambda: evaluate(expression), _DIGITS)
+    return value if isinstance(value, fmpq) else value.mid().fmpq()
