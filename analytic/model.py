@@ -31,6 +31,11 @@ def measure(method: _Method) -> _Method:
     return method
 
 
+def measure_syntax(text: str) -> Syntax:
+    """The syntax tree of a measure, in which the arguments of a measure are names."""
+    return parse_syntax(text, Grammar(verbatim=_MEASURES))
+
+
 def per_failure(fraction: Formula, frequency: Formula, side: str) -> Formula:
     """The mean length of a spell on one `side`, up or down: its fraction of the time over the failure frequency."""
 
@@ -71,6 +76,7 @@ class Model(ABC):
 
     kind: str
     title: str
+    states: tuple[State, ...]
     parameters: Parameters
     _memo: Memo
 
@@ -81,6 +87,10 @@ class Model(ABC):
     @abstractmethod
     def summary(self) -> list[str]:
         """A few lines that say what the model is."""
+
+    def simulation(self, laboratory: Any) -> Any:
+        """What estimates its measures by Monte Carlo. The cross-check knows a process without this."""
+        raise MeasureError(f"a {self.kind} model cannot be simulated")
 
     def with_values(self, values: Assignments | None = None, /, **named: Quantity) -> Self:
         """The same model with other default values. Its formulas stay in symbols."""
@@ -98,7 +108,7 @@ class Model(ABC):
         8760*lam/(lam + mu)
         """
         with within((), f'the measure "{text}"'):
-            return self._formula(parse_syntax(text, Grammar(verbatim=_MEASURES)))
+            return self._formula(measure_syntax(text))
 
     def fit(self, measure: str | Formula, degree: int, start: Quantity, end: Quantity) -> Formula:
         """A measure as a polynomial in t on a range. The result's `error` is its largest error there."""

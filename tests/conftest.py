@@ -24,8 +24,8 @@ def command(capsys, monkeypatch):
         except SystemExit as stop:
             status = stop.code
         out, err = capsys.readouterr()
-        results = json.loads(out)["results"] if out.startswith("{") else None
-        return SimpleNamespace(status=status, out=out, err=err, results=results)
+        whole = json.loads(out) if out.startswith("{") else {}
+        return SimpleNamespace(status=status, out=out, err=err, json=whole, results=whole.get("results"))
 
     return run
 

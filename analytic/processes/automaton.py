@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 from typing import Literal, Unpack
 
 from analytic.errors import ModelError, unknown
@@ -70,6 +71,10 @@ class Automaton(DTMC):
         )
         agreeing = pairs.probability(lambda pair: pair[0] == pair[1])
         return replace(agreeing, parameters=self._with_time())
+
+    def faultless(self, start: int, steps: int) -> int:
+        """The position of the faultless automaton after so many steps."""
+        return reduce(lambda state, _: self._next[state], range(steps), start)
 
     def _declared(self) -> dict[str, Expression | None]:
         return {name: self.parameters.defaults.get(name) for name in self.parameters.names}

@@ -7,7 +7,7 @@ from typing import Any, Self, Unpack
 
 from analytic.processes.edges import Edge
 from analytic.processes.exploration import Rule, explored
-from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.kernel import Kernel, Row
 from analytic.processes.matrices import read_matrix
 from analytic.processes.process import Process
 from analytic.processes.rewards import Reward
@@ -18,6 +18,7 @@ from analytic.processes.transients.varying import varying_form
 from analytic.state_space import State
 from analytic.symbolic.expression import ONE, TIME, ZERO, Expression, add, substitute
 from analytic.symbolic.parser import Quantity
+from analytic.symbolic.rational import is_zero
 from analytic.symbolic.request import Request
 from analytic.symbolic.sympy_bridge import Sympy, to_sympy
 from analytic.symbolic.tidy import tidy
@@ -29,12 +30,15 @@ class MarkovChain(Process):
     _labels: dict[Edge, Expression]
 
     def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
-        fixed = request.constants
         rows: list[dict[int, Expression]] = [{} for _ in self.states]
-        values = {label: substitute(label, fixed) for label in set(self._labels.values())}
-        for (source, target), label in self._labels.items():
-            rows[source][target] = values[label]
-        return [sparse(row.items()) for row in rows], [ONE] * len(rows)
+        for (source, target), label in self._labels_at(request).items():
+            rows[source][target] = label
+        return rows, [ONE] * len(rows)
+
+    def _labels_at(self, request: Request) -> dict[Edge, Any]:
+        fixed = request.constants
+        values = {label: x for label in set(self._labels.values()) if not is_zero(x := substitute(label, fixed))}
+        return {edge: values[label] for edge, label in self._labels.items() if label in values}
 
     def _jump_row(self, kernel: Kernel, state: int) -> Row:
         return {target: weight for target, weight in kernel.weights[state].items() if target != state}

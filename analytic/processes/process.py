@@ -108,7 +108,8 @@ class Process(StateGraph):
     def _failed(self) -> frozenset[int]:
         return frozenset(range(len(self.states))) - self._working
 
-    def _reward(self, name: str) -> Reward:
+    def reward_named(self, name: str) -> Reward:
+        """The amounts of one reward."""
         if not self._rewards:
             raise MeasureError("the model has no rewards. Give them as rewards")
         if name not in self._rewards:
@@ -189,7 +190,7 @@ class Process(StateGraph):
     @measure
     def reward(self, name: str) -> Formula:
         """A reward per unit time in the long run."""
-        reward = self._reward(name)
+        reward = self.reward_named(name)
         return self._long_run(
             lambda kernel, request: reward.at(request.constants).earnings(kernel.weights, kernel.holding)
         )
@@ -197,7 +198,7 @@ class Process(StateGraph):
     @measure
     def accumulated(self, name: str) -> Formula:
         """The expected reward up to time t."""
-        reward = self._reward(name)
+        reward = self.reward_named(name)
 
         def question(request: Request) -> Question:
             amounts = reward.at(request.constants)
@@ -208,7 +209,7 @@ class Process(StateGraph):
     @measure
     def reward_until(self, name: str, state: States, /, *states: States) -> Formula:
         """The expected reward until one of the states is entered. It is infinite if it may go on for ever."""
-        reward, targets = self._reward(name), self._space.select_each([state, *states])
+        reward, targets = self.reward_named(name), self._space.select_each([state, *states])
 
         def solve(kernel: Kernel, request: Request) -> Expression:
             total = kernel.until(reward.at(request.constants).earnings(kernel.weights, kernel.holding), targets)

@@ -145,6 +145,15 @@ class SemiMarkov(Process):
             ("exits", request.key(request.constants)), lambda: list(starmap(at, enumerate(self._exits)))
         )
 
+    def _labels_at(self, request: Request) -> dict[Edge, Any]:
+        return {
+            (i, j): Transition(
+                clock=each.clocks.get(j), probability=each.probabilities.get(j), sojourn=each.sojourns.get(j)
+            )
+            for i, each in enumerate(self._exits_at(request))
+            for j in each.clocks or each.probabilities
+        }
+
     def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
         exits = self._exits_at(request)
         return [each.jumps for each in exits], [each.sojourn for each in exits]

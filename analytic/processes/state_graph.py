@@ -1,8 +1,9 @@
 """What a CTMC, a DTMC and a semi-Markov process are made of: states, labelled transitions, a start and rewards."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, ClassVar, TypedDict
+from typing import Any, ClassVar, Self, TypedDict
 
 from analytic.errors import ModelError, listing, within
 from analytic.model import Model
@@ -78,9 +79,33 @@ class StateGraph(Model):
         """The working states, if the model names them."""
         return None if self._up is None else tuple(self.states[state] for state in sorted(self._up))
 
+    def with_up(self, states: States) -> Self:
+        """The same model with other working states."""
+        model = copy.copy(self)
+        model._up = self._space.select(states, "in up")
+        return model
+
     def select(self, states: States, where: str = "") -> frozenset[int]:
         """The positions of the states that a name, a set or a collection of these stands for."""
         return self._space.select(states, where)
+
+    def definition(self) -> tuple[dict[Edge, Any], Row]:
+        """The labels of the transitions and the initial distribution, by positions and at the default values."""
+        request = Request(self.parameters.defaults)
+        initial = sparse((state, substitute(share, request.constants)) for state, share in self._initial.items())
+        return self._labels_at(request), initial
+
+    def redefined(self, labels: Mapping[Edge, Any]) -> Self:
+        """The same model with other transitions, given as `definition` gives them."""
+        model, scope = self.with_values(), Scope()
+        model._edges = dict.fromkeys(labels)
+        model._read(labels, scope)
+        scope.parameters()
+        return model
+
+    @abstractmethod
+    def _labels_at(self, request: Request) -> dict[Edge, Any]:
+        """The labels at the fixed values, without the transitions that these switch off."""
 
     def _validate(self) -> None:
         """Check at the default values whatever the conditions on the parameters cannot say."""

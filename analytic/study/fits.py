@@ -166,8 +166,9 @@ def _through(times: Any, values: Any, degree: int, method: Callable[..., Any]) -
     exact = sum((fmpq_poly(fmpz_poly.chebyshev_t(k))(mapped) * _exact(c) for k, c in enumerate(series)), fmpq_poly())
     allowed = _errors([decimal(c, 300) for c in exact.coeffs()], times, values).max() * 1.001
     allowed += 1e-15 * abs(values).max()
+    reach, noise = max(abs(low), abs(high)), _exact(2e-16 * abs(values).max())
     for digits in range(5, 300):
-        rounded = [decimal(c, digits) for c in exact.coeffs()]
+        rounded = [decimal(c, digits) if abs(c) * reach**k > noise else "0" for k, c in enumerate(exact.coeffs())]
         if (errors := _errors(rounded, times, values)).max() <= allowed:
             break
     return rounded, errors

@@ -42,6 +42,13 @@ def ball(expression: Expression, known: dict[Expression, _Value] | None = None) 
     return arb(_real(_Evaluator({}, {} if known is None else known).value(expression)))
 
 
+def number(expression: Expression) -> float:
+    """The nearest float to an expression without symbols."""
+    value = expression.value if isinstance(expression, Number) else refine(lambda: evaluate(expression), 17)
+    with ctx.workprec(64):
+        return float(arb(value))
+
+
 def complex_ball(expression: Expression, point: Mapping[str, acb]) -> acb:
     """The value at a complex point, for an expression with no corners."""
     return acb(_Evaluator(point, {}).value(expression))

@@ -170,17 +170,17 @@ class Formula:
         return self._values.get(frozenset(point.items()), lambda: self._solved(point))
 
     def _solved(self, point: Values) -> Value:
-        missing = self.parameters.used - point.keys()
+        missing, budget = self.parameters.used - point.keys(), self.budget or DEFAULT_BUDGET
         if missing:
             # The model has symbols without values, but this measure may not depend on them.
             tree = self._general[0]
             needed = missing if tree is None else missing & tree.names
-            if needed or self.derive(Request(point, self.budget)).names:
+            if needed or self.derive(Request(point, budget)).names:
                 names = [
                     name for name in dict.fromkeys((*self.parameters.names, TIME.name)) if name in (needed or missing)
                 ]
                 raise MissingValueError(f"there is no value for {listing(names)}")
-        return Value(self.derive, Request(point, self.budget, numeric=not missing))
+        return Value(self.derive, Request(point, budget, numeric=not missing))
 
     def function(self) -> Callable[..., Any]:
         """A function of the parameters, by name, over numpy arrays that broadcast. It is right to about 1e-12.

@@ -95,7 +95,11 @@ FUNCTIONS: Mapping[str, Function] = {
     ),
     "KroneckerDelta": Function(2, lambda i, j: arb(int(i == j)), lambda i, j: fmpq(int(i == j)), r"\delta_{#}"),
     "schedule": Function(
-        None, lambda k, *xs: _scheduled(k.mid().fmpq(), *xs), _scheduled, _named(r"\operatorname{schedule}")
+        None,
+        lambda k, *xs: _scheduled(k.mid().fmpq(), *xs),
+        _scheduled,
+        _named(r"\operatorname{schedule}"),
+        lambda _, k, *xs: sum((k // 1 % len(xs) == place) * x for place, x in enumerate(xs)),
     ),
     "uppergamma": Function(
         2,

@@ -2,7 +2,7 @@
 
 from flint import fmpz
 
-from analytic.symbolic.expression import TIME, Expression, add, exp, is_call, multiply, rewrite
+from analytic.symbolic.expression import TIME, Expression, Sum, add, exp, is_call, multiply, rewrite
 from analytic.symbolic.printing import length
 from analytic.symbolic.rational import RationalFunction
 from analytic.symbolic.tidy import Writer, tidy
@@ -30,7 +30,8 @@ def by_modes(function: RationalFunction, writer: Writer) -> Expression:
         share = field.fraction(field.ring.from_dict(parts[powers]), function.denominator)
         coefficients[mode] = coefficients.get(mode, field.zero) + share
     modes = add(*(writer.write(coefficient, one_fraction=True) * mode for mode, coefficient in coefficients.items()))
-    return whole if length(whole) < _FACTORING_GAIN * length(modes) else modes
+    is_factored = not isinstance(whole, Sum)
+    return whole if is_factored and length(whole) < _FACTORING_GAIN * length(modes) else modes
 
 
 def _with_tidy_exponents(expression: Expression) -> Expression:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property, reduce
 from operator import or_
 
-from analytic.errors import ModelError
+from analytic.errors import MeasureError
 from analytic.symbolic.evaluation import ball
 from analytic.symbolic.expression import TIME, Expression, substitute
 from analytic.symbolic.request import Memo, Request
@@ -12,7 +12,7 @@ from valm.algebra.arithmetics import Entries, Numbers
 from valm.algebra.moments import Readout
 from valm.algebra.rules import NO_PARAMETERS, Rule
 from valm.algebra.solver import Solver
-from valm.algebra.sources import Source
+from valm.algebra.sources import Source, common_size
 
 
 class Folded(Source):
@@ -34,6 +34,11 @@ class Folded(Source):
             return self._fold.read(request, lambda _, entries: entries[state])
 
         return list(map(entry, range(self.size)))
+
+    def recovers(self, request: Request) -> bool:
+        if self.changes:
+            raise MeasureError("a combined vector has no history. Name its parts as components, in the structure")
+        return False
 
     def floats(self, request: Request) -> list[float]:
         def element(expression: Expression) -> float:
@@ -78,11 +83,3 @@ class Fold:
         constants = [each for rule in {x.rule for x in folded} for each in rule.constants(self._root.size)]
         work = sum(each.rule.work(each.size, len(each.operands)) for each in folded)
         return Solver(entries, constants, request, work, self._counts[self._root])
-
-
-def common_size(sources: Sequence[Source]) -> int:
-    """The number of states, which must be the same for all."""
-    for source in sources:
-        if source.size != sources[0].size:
-            raise ModelError(f"vectors of {sources[0].size} and of {source.size} states cannot be combined")
-    return sources[0].size

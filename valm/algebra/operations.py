@@ -114,6 +114,13 @@ class Operation:
 
         return Operation.of_rule(Rule(name, len(names) - 1, choices))
 
+    @staticmethod
+    def k_of_n(k: int, count: int) -> Operation:
+        """The k-th best of so many states."""
+        if not hasattr(k, "__index__"):
+            raise InputTypeError(f"k_of_n takes the whole number k first, but got {k!r}")
+        return Operation.of_rule(KthBest(index(k), count))
+
     @property
     def name(self) -> str:
         """What messages call it."""
@@ -239,9 +246,7 @@ def k_of_n(k: int, *operands: Vector) -> Vector:
     >>> k_of_n(2, *[Vector(["p", "1 - p"])] * 3)[1]
     p**2*(3 - 2*p)
     """
-    if not hasattr(k, "__index__"):
-        raise InputTypeError(f"k_of_n takes the whole number k first, but got {k!r}")
-    return combined(KthBest(index(k), len(operands)), operands)
+    return Operation.k_of_n(k, len(operands))(*operands)
 
 
 def _signature(function: Callable[..., Any]) -> tuple[bool, int | None]:

@@ -61,7 +61,7 @@ class Lifetime(Source):
 class Levelled(Source):
     """A process, each of whose states shows one of the states of a `space`: its level.
 
-    By default the levels follow the order of its states, or its `up` states where there are only two levels.
+    By default the levels follow the names of its states, or its `up` where there are two levels, or else their order.
     """
 
     def __init__(self, process: Process, levels: Mapping[States, State] | None, space: StateSpace) -> None:
@@ -69,15 +69,17 @@ class Levelled(Source):
         self.size, self.parameters, self.discrete = len(space), process.parameters, process.discrete
         self.timing = only_timing(process.probability([]).parameters)
         with within(("levels",)):
-            self.levels = self._default_levels() if levels is None else self._read_levels(levels, space)
+            self.levels = self._default_levels(space) if levels is None else self._read_levels(levels, space)
 
-    def _default_levels(self) -> list[int]:
+    def _default_levels(self, space: StateSpace) -> list[int]:
         states, up = self.process.states, self.process.up
+        if all(isinstance(state, str) and not state.isdecimal() and state in space for state in states):
+            return list(map(space.index, states))
         if self.size == 2 and up is not None:
             return [int(state not in up) for state in states]
-        if len(states) > self.size:
-            remedy = f"Give levels, as in {{{states[0]}: 1, ...}}"
-            raise ModelError(f"its model has {len(states)} states, and there are only {self.size} levels. {remedy}")
+        if len(states) > self.size or (len(states) < self.size and up is not None):
+            remedy = f"Give levels, as in {{{states[0]}: {space.states[0]}, ...}}"
+            raise ModelError(f"its model has {len(states)} states, and there are {self.size} levels. {remedy}")
         return list(range(len(states)))
 
     def _read_levels(self, given: Mapping[States, State], space: StateSpace) -> list[int]:

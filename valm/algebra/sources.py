@@ -5,19 +5,19 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property, reduce
+from operator import mul, or_
 from typing import Any
 
-from analytic.errors import InputTypeError, MeasureError, Place
-from analytic.numeric.digits import refine
+from analytic.errors import InputTypeError, MeasureError, ModelError, Place
 from analytic.processes.transients.question import Transient
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.evaluation import ball
-from analytic.symbolic.expression import TIME, ZERO, Expression, Number, substitute
+from analytic.symbolic.evaluation import number
+from analytic.symbolic.expression import TIME, ZERO, Expression, Number, add, substitute
 from analytic.symbolic.parameters import Parameters, Scope
 from analytic.symbolic.parser import Quantity, as_expression
 from analytic.symbolic.request import Request
-from analytic.symbolic.tidy import tidy
+from analytic.symbolic.tidy import simplest
 from valm.algebra.rules import NO_PARAMETERS
 
 
@@ -44,7 +44,7 @@ class Source(ABC):
 
     def floats(self, request: Request) -> list[float]:
         """Their values, for a numeric request."""
-        return [float(refine(partial(ball, entry), 17)) for entry in self.at_time(request)]
+        return list(map(number, self.at_time(request)))
 
     def in_the_long_run(self, request: Request) -> Sequence[Expression]:
         """The long-run fractions of time."""
@@ -133,27 +133,44 @@ class Floats(Source):
         return self._values
 
 
-class Between(Source):
-    """(1 - t)·start + t·end, for t from 0 to 1."""
+class Mixture(Source):
+    """Σ weight·part. The weights may hold t, and `own` are their parameters."""
 
-    def __init__(self, start: Source, end: Source) -> None:
-        self._ends = start, end
-        self.size, self.parameters = start.size, start.parameters | end.parameters
-        remedy = "A vector between two ends exists from 0 to 1"
-        limit = Condition(TIME, Must.NOT_EXCEED_ONE, "the time t", remedy=remedy)
-        self.timing = (start.timing | end.timing).with_time(limit)
+    def __init__(self, weights: Sequence[Expression], parts: Sequence[Source], own: Parameters) -> None:
+        self._weights, self._parts, self.size = tuple(weights), tuple(parts), common_size(parts)
+        self.parameters = reduce(or_, (part.parameters for part in parts), own)
+        self.timing = reduce(or_, (part.timing for part in parts))
+        if any(TIME.name in weight.names for weight in weights):
+            self.timing = self.timing.with_time()
+
+    @staticmethod
+    def between(start: Source, end: Source) -> Mixture:
+        """(1 - t)·start + t·end, for t from 0 to 1."""
+        mixture, remedy = Mixture([1 - TIME, TIME], [start, end], NO_PARAMETERS), "A vector between two ends exists"
+        limit = Condition(TIME, Must.NOT_EXCEED_ONE, "the time t", remedy=f"{remedy} from 0 to 1")
+        mixture.timing = mixture.timing.with_time(limit)
+        return mixture
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Between) and other._ends == self._ends
+        return isinstance(other, Mixture) and (other._weights, other._parts) == (self._weights, self._parts)
 
     def __hash__(self) -> int:
-        return hash(self._ends)
+        return hash(self._parts)
 
     def at_time(self, request: Request) -> Sequence[Expression]:
-        pairs, time = list(zip(*(end.at_time(request) for end in self._ends), strict=True)), request.time
-        mixed = {pair: (1 - time) * pair[0] + time * pair[1] for pair in set(pairs)}
-        mixed = mixed if request.numeric else {pair: tidy(entry, request.budget) for pair, entry in mixed.items()}
-        return [mixed[pair] for pair in pairs]
+        columns = list(zip(*(part.at_time(request) for part in self._parts), strict=True))
+        weights = [substitute(weight, request.fixed) for weight in self._weights]
+        mixed = {column: add(*map(mul, weights, column)) for column in set(columns)}
+        mixed = mixed if request.numeric else {key: simplest(entry, request.budget) for key, entry in mixed.items()}
+        return [mixed[column] for column in columns]
+
+
+def common_size(sources: Sequence[Source]) -> int:
+    """The number of states, which must be the same for all."""
+    for source in sources:
+        if source.size != sources[0].size:
+            raise ModelError(f"vectors of {sources[0].size} and of {source.size} states cannot be combined")
+    return sources[0].size
 
 
 def only_timing(parameters: Parameters) -> Parameters:

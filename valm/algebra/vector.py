@@ -15,12 +15,13 @@ from analytic.symbolic.expression import ONE, ZERO
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Assignments, Parameters, Scope
 from analytic.symbolic.parser import Quantity
+from analytic.symbolic.rational import is_zero
 from analytic.symbolic.request import Request
-from valm.algebra.folding import Fold, Folded, common_size
+from valm.algebra.folding import Fold, Folded
 from valm.algebra.moments import Expectations
 from valm.algebra.processes import Levelled, Lifetime
 from valm.algebra.rules import ACCUMULATE, DIFFERENCE, PARALLEL, SERIES, Rule
-from valm.algebra.sources import Between, Floats, Listed, Source
+from valm.algebra.sources import Floats, Listed, Mixture, Source
 
 
 class Vector:
@@ -78,9 +79,20 @@ class Vector:
     @staticmethod
     def between(start: Vector, end: Vector) -> Vector:
         """(1 - t)·start + t·end, for t from 0 to 1."""
-        ends = sources_of([start, end])
-        common_size(ends)
-        return Vector.of_source(Between(*ends))
+        return Vector.of_source(Mixture.between(*sources_of([start, end])))
+
+    @staticmethod
+    def mixture(weights: Iterable[Quantity], vectors: Sequence[Vector]) -> Vector:
+        """Σ weight·vector, for weights that sum to 1.
+
+        >>> Vector.mixture(["w", "1 - w"], [Vector.best(2), Vector.uniform(2)])
+        Vector([(1 + w)/2, (1 - w)/2])
+        """
+        scope = Scope()
+        shares = Listed(weights, scope, "the weights", ()).at_time(Request())
+        if len(shares) != len(vectors):
+            raise ModelError(f"there are {len(shares)} weights for {len(vectors)} vectors")
+        return Vector.of_source(Mixture(shares, sources_of(vectors), scope.parameters()))
 
     @staticmethod
     def lifetime(law: Any, size: int = 2, *, parameters: Assignments | None = None) -> Vector:
@@ -124,6 +136,15 @@ class Vector:
 
     def __repr__(self) -> str:
         return f"Vector([{', '.join(map(str, self))}])"
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the entries are the same, whatever the values of the symbols."""
+        if not isinstance(other, Vector) or len(other) != len(self):
+            return False
+        return all(is_zero(mine.tree - theirs.tree) for mine, theirs in zip(self, other, strict=True))
+
+    def __hash__(self) -> int:
+        return len(self)
 
     def __and__(self, other: Vector) -> Vector:
         return combined(SERIES, [self, other])

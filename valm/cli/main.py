@@ -1,20 +1,23 @@
 """The entry point: picks a command, and turns errors into messages and exit statuses."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 
 from analytic.errors import ValmError, unknown
-from valm.cli import solve
+from valm.cli import simulate, solve, verify
 
-_COMMANDS = {"solve": solve}
+_COMMANDS = {"solve": solve, "simulate": simulate, "verify": verify}
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return the exit status."""
+    # A large model is millions of small objects that all stay alive, and collecting among them took half the time.
+    gc.set_threshold(100_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

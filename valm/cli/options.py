@@ -1,9 +1,12 @@
 """The options that say which model is meant, and how its formulas are wanted."""
 
 import argparse
+import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from analytic import CTMC
 from analytic.errors import ModelError, unknown
@@ -12,28 +15,61 @@ from analytic.numeric.fixed_step import METHODS
 from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.formula import Formula
 from valm.files.model_file import ModelFile
+from valm.files.output import write_text
+from valm.files.tables import Dialect
 
 _MOST_DIGITS = 100_000
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that every command has."""
+def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formulas: bool = True) -> None:
+    """Add the model, its `measures` if there is a help text for them, and the options that go with them."""
     add = parser.add_argument
+    add("model", metavar="MODEL", help="a model file")
+    if measures:
+        add("measures", nargs="*", default=[], metavar="MEASURE", help=measures)
+    else:
+        parser.set_defaults(measures=[])
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="give a parameter or t a value; repeatable")
-    add("--keep", type=_names, metavar="A,B", help="keep only these as symbols, and put the others' values in")
-    add("--numeric", action="store_true", help="find values only, and no formulas")
-    add("--digits", type=_digits, default=12, metavar="N", help="significant digits (default: 12)")
-    add("--method", choices=list(METHODS), help="solve a CTMC in time by this method, to reproduce a published table")
-    add("--step", metavar="H", help="the fixed step of --method")
     add("--initial", metavar="STATE", help="start in this state")
     add("--up", type=_names, metavar="X,Y", help="the working states")
-    add(
-        "--budget",
-        type=positive,
-        default=DEFAULT_BUDGET,
-        metavar="TERMS",
-        help="the most terms in a formula (default: %(default)s)",
-    )
+    parser.set_defaults(method=None, step=None)
+    if formulas:
+        add("--keep", type=_names, metavar="A,B", help="keep only these as symbols, and put the others' values in")
+        add("--numeric", action="store_true", help="find values only, and no formulas")
+        add("--digits", type=_digits, default=12, metavar="N", help="significant digits (default: 12)")
+        add("--budget", type=positive, default=DEFAULT_BUDGET, metavar="TERMS", help="the most terms in a formula")
+        add("--method", choices=list(METHODS), help="solve a CTMC in time by this method, to reproduce a table")
+        add("--step", metavar="H", help="the fixed step of --method")
+    add = parser.add_argument_group("reading files").add_argument
+    add("--encoding", metavar="NAME", help="such as koi8-r (default: recognised)")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
+    add("--separator", metavar="SIGN", help="between cells: a character, tab or space (default: recognised)")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark, where 1,234 could be either")
+
+
+def add_level(parser: argparse.ArgumentParser) -> None:
+    """Add the level of a verdict."""
+    words = "the chance of a false alarm, over all the tests (default: %(default)s)"
+    parser.add_argument("--level", type=float, default=0.01, metavar="P", help=words)
+
+
+def add_output(parser: argparse.ArgumentParser, formats: list[str]) -> None:
+    """Add the format, of which the first is the default, and the file."""
+    parser.add_argument("--format", type=str.lower, choices=formats, default=formats[0], help="default: %(default)s")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a file")
+
+
+def put(options: argparse.Namespace, text: str) -> None:
+    """Write the result where the options say."""
+    if options.output:
+        write_text(options.output, text)
+    else:
+        sys.stdout.write(text)
+
+
+def dialect_of(options: argparse.Namespace, sheet: str | None = None) -> Dialect:
+    """How the options say that files are written."""
+    return Dialect(options.encoding, sheet or options.sheet, options.separator, options.decimal)
 
 
 @contextmanager
@@ -86,12 +122,16 @@ def _names(text: str) -> list[str]:
 
 def positive(text: str) -> int:
     """An option's whole number from 1 up."""
-    if not text.isdecimal() or not text.strip("0") or len(text) > 15:
+    if (
+        not re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?(e[0-9]{1,2})?", text)
+        or not 1 <= float(text) < 1e15
+        or float(text) % 1
+    ):
         raise argparse.ArgumentTypeError(f'expected a whole number from 1 up, but got "{text}"')
-    return int(text)
+    return int(float(text))
 
 
 def _digits(text: str) -> int:
     if positive(text) > _MOST_DIGITS:
         raise argparse.ArgumentTypeError(f"at most {_MOST_DIGITS} digits can be asked for")
-    return int(text)
+    return positive(text)

@@ -3,14 +3,12 @@
 import argparse
 import shutil
 import sys
-from pathlib import Path
 
 from analytic import Formula
 from analytic.errors import MeasureError, listing
 from analytic.model import Model
 from analytic.processes.process import Process
-from valm.cli.options import add_model_options, opened, positive, prepared
-from valm.files.text import write_text
+from valm.cli.options import add_model_options, add_output, opened, positive, prepared, put
 from valm.reports.answers import Solution, answer
 from valm.reports.as_json import as_json
 from valm.reports.as_latex import as_latex
@@ -27,15 +25,10 @@ _EXAMPLES = """examples:
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.epilog = _EXAMPLES
-    parser.add_argument("model", metavar="MODEL", help="a model file")
-    parser.add_argument(
-        "measures", nargs="*", default=[], metavar="MEASURE", help="what to find (default: the usual measures)"
-    )
-    add_model_options(parser)
+    add_model_options(parser, "what to find (default: the usual measures)")
     parser.add_argument("--causes", metavar="STATE", help="the likeliest states of the components behind a system's")
     parser.add_argument("--top", type=positive, default=5, metavar="N", help="how many causes (default: %(default)s)")
-    parser.add_argument("--format", choices=["text", "json", "latex"], default="text", help="default: text")
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a file")
+    add_output(parser, ["text", "json", "latex"])
 
 
 def run(options: argparse.Namespace) -> int:
@@ -47,11 +40,7 @@ def run(options: argparse.Namespace) -> int:
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
         solution = Solution(model, answers, classes)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
-    written = _written(solution, options)
-    if options.output:
-        write_text(options.output, written)
-    else:
-        sys.stdout.write(written)
+    put(options, _written(solution, options))
     if not on_screen:
         _repeat_notes(solution)
     return int(any(each.failed for each in solution.answers))

@@ -164,7 +164,9 @@ def _read(content: Any, overrides: Mapping[str, Any]) -> tuple[Callable[..., Mod
     if kind not in _KINDS:
         raise unknown("kind", kind, _KINDS, place=("kind",))
     constructor, shapes, required = _KINDS[kind]
-    for key in (*content, *overrides):
+    for key in overrides.keys() - shapes.keys():
+        raise ModelError(f"a {kind} model has no {key} to replace")
+    for key in content:
         if key not in shapes:
             raise unknown("key", key, ["kind", "format", *shapes], f"for a {kind} model", (key,))
     for key in required:

@@ -1,40 +1,72 @@
-"""Files as text."""
+"""Files as text, in whichever of the common encodings they were saved."""
 
+import codecs
+import re
 from pathlib import Path
 
 from analytic.errors import FileError, MissingFileError, ModelError, suggestion
 
+MOST_BYTES = 100_000_000
 
-def read_text(path: Path) -> str:
-    """The text of a UTF-8 file."""
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
+    """The content of a file that is not too large."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > most else file.read(most + 1)
+            if len(content) > most or path.stat().st_size > most:
+                raise ModelError(f"the file is too large: the limit is {most // 10**6} MB", location=str(path))
+            return content
     except FileNotFoundError:
-        beside = sorted(each.name for each in path.parent.glob("*.y*ml"))
+        beside = sorted(each.name for each in path.parent.glob(f"*{path.suffix[:2]}*") if each.is_file())
         raise MissingFileError(
             f"there is no such file. {suggestion(path.name, beside)}".strip(), location=str(path)
         ) from None
     except OSError as error:
         raise FileError(f"the file cannot be read: {error.strerror}", location=str(path)) from None
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ModelError("the file is not in UTF-8. Save it with that encoding", location=f"{path}:{line}") from None
+    except ValueError:
+        raise FileError(f"{str(path)!r} is not the name of a file") from None
 
 
-def write_text(path: Path, text: str) -> None:
-    """Write a file whole, or leave it as it was."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.partial")
+def read_text(path: Path, encoding: str | None = None, most: int = MOST_BYTES) -> str:
+    """The text of a file, with plain line ends."""
+    content = read_bytes(path, most)
+    chosen = encoding or _encoding_of(content)
     try:
-        if path.exists() and not path.is_file():
-            path.write_text(text, encoding="utf-8")
-            return
-        try:
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise FileError(f"the file cannot be written: {error.strerror}", location=str(path)) from None
+        text = content.decode(chosen)
+    except LookupError:
+        raise ModelError(f'unknown encoding "{chosen}". Try utf-8, cp1251, cp1252, koi8-r or cp866') from None
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise ModelError(f"the file is not in {chosen}. Give --encoding", location=f"{path}:{line}") from None
+    if _CONTROL.search(text):
+        raise ModelError("this is not a text file: it holds control characters", location=str(path))
+    return (
+        text.replace("\ufeff", "").replace("\x1a", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
+
+
+def _encoding_of(content: bytes) -> str:
+    """By its mark or its zero bytes; else UTF-8 if it is valid; else the code page in which its words are words."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    if b"\0" in content[:4096]:
+        return "utf-16-le" if content[1:4096:2].count(0) > content[:4096:2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # A Russian word is all high bytes, while a western one has an accent or two among plain letters.
+        words = [each for each in re.findall(rb"[A-Za-z\xc0-\xff]+", content[:1_000_000]) if not each.isascii()]
+        russian = sum(len(each) for each in words if min(each) >= 0xC0 and each not in (b"\xd7", b"\xe0"))
+        return "cp1251" if russian > sum(min(each) < 0xC0 for each in words) else "cp1252"
+    return "utf-8"

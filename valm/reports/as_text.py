@@ -1,13 +1,13 @@
 """Results for people, within the width of a terminal."""
 
 import re
-import textwrap
 from itertools import accumulate
 
 from analytic.symbolic.abbreviation import Abbreviator
 from analytic.symbolic.expression import Expression
 from analytic.symbolic.printing import length, text
 from valm.reports.answers import Answer, Solution
+from valm.reports.columns import paragraph
 
 _INDENT = 16
 _LONGEST_SHOWN = 20_000
@@ -18,7 +18,7 @@ def as_text(solution: Solution, width: int, whole: bool) -> str:
     formulas = [each for answer in solution.answers for each in answer.expressions]
     shown = {each for each in formulas if whole or length(each) <= _LONGEST_SHOWN}
     abbreviator = Abbreviator([each for each in formulas if each in shown], width - _INDENT, solution.names())
-    lines = [part for line in solution.heading() for part in _paragraph(line, width, "", "  ")]
+    lines = [part for line in solution.heading() for part in paragraph(line, width, "", "  ")]
     spaced = True
     for answer in solution.answers:
         block = _block(answer, abbreviator, width, shown)
@@ -46,7 +46,7 @@ def _block(answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expr
         lines = [answer.measure, *(line for side in sides for line in _wrapped("  = ", side, width))]
     for index, (name, part) in enumerate(definitions):
         lines += _wrapped(f"  {'' if index else 'where':5} {name.name} = ", text(part), width)
-    return lines + [line for note in notes for line in _paragraph(note, width, "  note: ", " " * 8)]
+    return lines + [line for note in notes for line in paragraph(note, width, "  note: ", " " * 8)]
 
 
 def _is_mostly_digits(expression: Expression) -> bool:
@@ -68,11 +68,3 @@ def _wrapped(lead: str, formula: str, width: int) -> list[str]:
         start = end + (formula[end] == " ")
     lines.append(formula[start:])
     return [lead + lines[0], *(" " * len(lead) + line for line in lines[1:])]
-
-
-def _paragraph(words: str, width: int, first: str, others: str) -> list[str]:
-    # A no-break space keeps "name = value" on one line.
-    lines = textwrap.wrap(
-        words.replace(" = ", "\xa0=\xa0"), width, initial_indent=first, subsequent_indent=others, break_on_hyphens=False
-    )
-    return [line.replace("\xa0", " ") for line in lines]

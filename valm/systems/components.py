@@ -15,7 +15,7 @@ from analytic.symbolic.syntax import is_name
 from valm.algebra.operations import Operation
 from valm.algebra.processes import Levelled, Lifetime
 from valm.algebra.rules import Rule
-from valm.algebra.sources import Between, Floats, Listed, Source
+from valm.algebra.sources import Floats, Listed, Mixture, Source
 from valm.algebra.vector import Vector
 from valm.systems.structure import RESERVED
 
@@ -52,11 +52,13 @@ class Reader:
     def component(self, name: str, given: Any, place: Place) -> Source:
         """A vector or its name, two ends, a law, or a process with its levels."""
         what, size = f"the component {name}", len(self._space)
+        if not is_name(name) and not name.isdecimal():
+            raise ModelError(f'"{name}" cannot name a component. Use letters, digits and _', place)
         if isinstance(given, Process) or (isinstance(given, Mapping) and given.keys() & {"model", "levels"}):
             return self._process(given if isinstance(given, Mapping) else {"model": given}, what, place)
         if isinstance(given, Mapping):
             _require_keys(given, ["from", "to"], ["from", "to", "model", "levels"], what, place)
-            return Between(*(self.component(name, given[end], (*place, end)) for end in ("from", "to")))
+            return Mixture.between(*(self.component(name, given[end], (*place, end)) for end in ("from", "to")))
         if isinstance(given, str) and given.isidentifier():
             if given not in _NAMED_VECTORS:
                 raise unknown("vector", given, _NAMED_VECTORS, f"for {what}", place)
@@ -71,7 +73,7 @@ class Reader:
             message = f"{what} has {len(given)} entries, but the system has {size} states"
             raise ModelError(f"{message}. Give one entry for each, or set states", place)
         if isinstance(given, Vector):
-            self._take(given, given.source.parameters, what, place)
+            self._take(given.source, given.source.parameters, what, place)
             return given.source
         return Floats.of(given) or Listed(given, self._scope, what, place)
 

@@ -7,32 +7,33 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from analytic.errors import AccuracyError
 from analytic.symbolic.rational import pairwise
 from valm.algebra.arithmetics import Entries, Numbers
-
-_MOST_STEPS = 20_000_000
 
 Branching = tuple[int, int, list[tuple[int, tuple[int, ...]]]]
 """A node, its variable, and each of its children with the states that lead there."""
 
 
+class TooLargeError(Exception):
+    """A diagram has used up its steps."""
+
+
 class Diagram:
     """A node is a number, and those below `size` are the leaves. Lower variables are nearer the root."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, most_steps: int) -> None:
         self.size = size
         self._variables: list[Any] = [math.inf] * size
         self._children: list[tuple[int, ...]] = [()] * size
         self._nodes: dict[tuple[int, tuple[int, ...]], int] = {}
         self._extremes: dict[bool, dict[tuple[int, int], int]] = {True: {}, False: {}}
-        self._steps = 0
+        self._steps_left = most_steps
 
     def node(self, variable: int, children: tuple[int, ...]) -> int:
         """The node that asks for a variable's state, unless that is of no account."""
-        self._steps += self.size
-        if self._steps > _MOST_STEPS:
-            raise AccuracyError("the shared components are too entangled: their decision diagram passes its size limit")
+        self._steps_left -= self.size
+        if self._steps_left < 0:
+            raise TooLargeError
         if children.count(children[0]) == len(children):
             return children[0]
         found = self._nodes.setdefault((variable, children), len(self._children))

@@ -1,19 +1,24 @@
 """A part of a structure in which something is used twice, solved by a decision diagram.
 
-Its variables are the independent parts below it, in the order in which the structure names them. A random gate adds a
+Its variables are the independent parts below it, in the order of a walk through the structure. A random gate adds a
 variable for each distinct row of its constants, of which any one path asks for one at most.
 """
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
+from analytic.errors import AccuracyError
 from analytic.symbolic.expression import ZERO
 from analytic.symbolic.rational import pairwise
 from valm.algebra.arithmetics import Entries, Numbers
 from valm.algebra.rules import Extreme, KthBest, Row
-from valm.systems.diagram import Diagram, deep_recursion, flow
+from valm.systems.diagram import Diagram, TooLargeError, deep_recursion, flow
 from valm.systems.nodes import Gate, Node, operands_first
+
+_STEPS = (100_000, 1_000_000, 6_000_000)
 
 
 class Entangled:
@@ -22,11 +27,34 @@ class Entangled:
     If all its gates choose by rank, one diagram of two states serves every threshold, unless it is wanted `whole`.
     """
 
-    def __init__(self, root: Gate, size: int, modules: Collection[Node], alone: Collection[Node], whole: bool) -> None:
-        nodes = operands_first(root, lambda node: node not in modules)
+    @staticmethod
+    def in_a_good_order(
+        root: Gate, size: int, modules: Collection[Node], alone: Collection[Node], whole: bool
+    ) -> "Entangled":
+        """The order of the variables decides the size, so several are tried in turn, under a growing limit."""
+
+        def below(node: Node) -> Sequence[Node]:
+            return node.operands if node is root or node not in modules else ()
+
+        weights: dict[Node, int] = {}
+        for node in operands_first(root, below):
+            weights[node] = sum(weights[each] for each in below(node)) or 1
+
+        def walk(side: int) -> list[Node]:
+            return operands_first(root, lambda node: sorted(below(node), key=lambda each: side * weights[each]))
+
+        for steps, side in product(_STEPS, (0, 1, -1)):
+            with suppress(TooLargeError):
+                return Entangled(walk(side), size, modules, alone, whole, steps)
+        raise AccuracyError("the shared components are too entangled: their decision diagram passes its size limit")
+
+    def __init__(
+        self, nodes: list[Node], size: int, modules: Collection[Node], alone: Collection[Node], whole: bool, steps: int
+    ) -> None:
+        root = nodes[-1]
         gates = [node for node in nodes if isinstance(node, Gate) and (node is root or node not in modules)]
         self._size, self._by_threshold = size, size > 2 and not whole and all(gate.rule.orders for gate in gates)
-        self._diagram = Diagram(2 if self._by_threshold else size)
+        self._diagram = Diagram(2 if self._by_threshold else size, steps)
         self._variables: list[Node | Row] = []
         self._bundles: set[Gate] = set()
         # The independent operands of one gate are folded by the algebra, and make one variable.

@@ -16,6 +16,7 @@ from analytic.numeric.digits import refine
 from analytic.numeric.quadrature import integrate
 from analytic.processes.laws.law import integrator_for
 from analytic.processes.laws.times import CLOCK
+from analytic.processes.process import Process
 from analytic.symbolic.evaluation import ball, evaluate
 from analytic.symbolic.expression import (
     INFINITY,
@@ -26,6 +27,7 @@ from analytic.symbolic.expression import (
     Expression,
     Integral,
     RootSum,
+    multiply,
     substitute,
     walk,
 )
@@ -34,13 +36,23 @@ from analytic.symbolic.rational import is_zero
 from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import simplest
 from valm.algebra.arithmetics import Numbers
+from valm.algebra.processes import Levelled
+from valm.systems.nodes import Unit
 from valm.systems.plant import Plant
+
+_FEW_KINDS = 6
+_MOST_TERMS = 1000
+_LONGEST_INTEGRATED = 50_000
 
 
 def survival(plant: Plant, request: Request, failed: bool) -> Expression:
     """The probability of no failure up to t, or of having `failed` by then."""
     if reason := _why_it_may_recover(plant, request):
-        chain = plant.joint(request, True, reason)
+        if blocks := plant.blocks():
+            found = {id(block): survival(block, request, False) for block in {id(x): x for x in blocks}.values()}
+            lasting = multiply(*(found[id(block)] for block in blocks))
+            return 1 - lasting if failed else lasting
+        chain = _as_one_process(plant, request, reason)
         return (chain.unreliability() if failed else chain.reliability()).derive(request)
     states = plant.down if failed else plant.up
     return plant.at_time(request).run(lambda numbers: plant.chance(numbers, plant.network.entries(numbers), states))
@@ -59,7 +71,32 @@ def mean_time_to_failure(plant: Plant, request: Request) -> Expression:
             if isinstance(error, NoFormulaError) and not request.numeric and _has_other_laws(plant, request):
                 raise
             reason = "the reliability has no closed form to integrate"
-    return plant.joint(request, True, reason).mttf().derive(request)
+    try:
+        return _as_one_process(plant, request, reason).mttf().derive(request)
+    except MeasureError:
+        if not (blocks := plant.blocks()) or any(unit.source.discrete for unit in plant.network.units):
+            raise
+    if all(mean_time_to_failure(block, request) == INFINITY for block in blocks):
+        return INFINITY
+    try:
+        reliability = survival(plant, replace(request, numeric=False), False)
+    except NoFormulaError:
+        raise MeasureError("the reliability of a part has no formula to integrate. Ask for reliability") from None
+    return Integral(
+        CLOCK, substitute(reliability, {TIME.name: CLOCK}), ZERO, INFINITY, *_scales(plant, request) or [ONE]
+    )
+
+
+def _as_one_process(plant: Plant, request: Request, reason: str) -> Process:
+    root = plant.network.root
+    if isinstance(root, Unit) and isinstance(source := root.source, Levelled):
+        pairs = zip(source.process.states, source.levels, strict=True)
+        return source.process.with_up([state for state, level in pairs if level in plant.up])
+    return plant.joint(request, True, reason)
+
+
+def _scales(plant: Plant, request: Request) -> list[Expression]:
+    return list({x: None for each in plant.each(lambda source: source.landmarks(request)).values() for x in each})
 
 
 def failure_frequency(plant: Plant, request: Request) -> Expression:
@@ -70,6 +107,8 @@ def failure_frequency(plant: Plant, request: Request) -> Expression:
         return ZERO
     if reason := _why_moves_do_not_add(plant, request):
         return plant.joint(request, False, reason).failure_frequency().derive(request)
+    if any(rule.is_random(plant.network.size) for rule in plant.network.rules):
+        request.notes.append("a random operation is taken to draw its outcome once, and to keep it")
 
     def job(numbers: Numbers) -> Any:
         terms = []
@@ -104,6 +143,16 @@ def _has_other_laws(plant: Plant, request: Request) -> bool:
     return None in plant.each(lambda source: source.as_chain(request)).values()
 
 
+def _closed_integral(reliability: Expression, request: Request) -> Expression | None:
+    integrator = integrator_for(request)
+    with suppress(NoFormulaError):
+        terms = integrator.terms(reliability) if length(reliability) <= _LONGEST_INTEGRATED else None
+        if terms and len(terms) <= _MOST_TERMS and (closed := integrator.integral(reliability)):
+            short = not request.numeric and (len(terms) <= 16 or len(closed.names) <= 2)
+            return min(closed, simplest(closed, request.budget), key=length) if short else closed
+    return None
+
+
 def _integrated(plant: Plant, request: Request) -> Expression:
     """The integral of the chance of being up, for a system that never comes back up."""
 
@@ -113,20 +162,21 @@ def _integrated(plant: Plant, request: Request) -> Expression:
     lasting = plant.in_the_long_run(request).run(up)
     if not (refine(lambda: evaluate(lasting), 1) == 0 if request.numeric else is_zero(lasting)):
         return INFINITY
-    in_symbols = replace(request, numeric=False, budget=request.budget or Request.budget)
+    in_symbols = replace(request, numeric=False)
     entries = plant.each(lambda source: source.at_time(in_symbols))
     if any(isinstance(node, RootSum) for node in walk(entry for each in entries.values() for entry in each)):
         raise NoFormulaError("a sum over roots is not integrated")
-    scales = {mark for each in plant.each(lambda source: source.landmarks(request)).values() for mark in each}
+    scales = _scales(plant, request)
     try:
+        if request.numeric and len(entries) > _FEW_KINDS:
+            raise NoFormulaError("quadrature is quicker")
         reliability = substitute(plant.at_time(in_symbols).run(up), {TIME.name: CLOCK})
     except NoFormulaError:
         if not request.numeric:
             raise
     else:
-        with suppress(NoFormulaError):
-            if closed := integrator_for(request).integral(reliability):
-                return closed if request.numeric else min(closed, simplest(closed, request.budget), key=length)
+        if closed := _closed_integral(reliability, request):
+            return closed
         if not _has_other_laws(plant, request) and not scales:
             raise NoFormulaError("the joint chain gives a closed form")
         return Integral(CLOCK, reliability, ZERO, INFINITY, *(scales or [ONE]))

@@ -134,7 +134,7 @@ class _Composite(_Part):
         network, self._builder = builder.network, builder
         self._states: list[tuple[_Census, ...]] = []
         self._numbers: dict[tuple[_Census, ...], int] = {}
-        nodes = operands_first(root, lambda node: node not in network.private)
+        nodes = operands_first(root, lambda node: node.operands if node is root or node not in network.private else ())
         self._gates = [x for x in nodes if isinstance(x, Gate) and (x is root or x not in network.private)]
         groups: dict[Hashable, dict[Node, None]] = {}
         for gate in self._gates:

@@ -14,8 +14,8 @@ from valm.systems.nodes import Gate, Node, Unit, modules, operands_first
 class Network:
     """A structure over `size` states.
 
-    A node is `private` if it and all below it are used only once. Nodes of one `kind` are built alike from equal
-    sources, and so have the same distribution.
+    A node is `alone` if it is used once and nothing below it is used from outside, and `private` if nothing below it
+    is used twice either. Nodes of one `kind` are built alike from equal sources, and so have the same distribution.
     """
 
     def __init__(self, root: Node, size: int) -> None:
@@ -25,7 +25,7 @@ class Network:
         self.rules: list[Rule] = list(dict.fromkeys(node.rule for node in self.nodes if isinstance(node, Gate)))
         self._uses = Counter(operand for node in self.nodes for operand in node.operands)
         self._modules = modules(root)
-        self._alone = {node for node in self._modules if self._uses[node] <= 1}
+        self.alone = {node for node in self._modules if self._uses[node] <= 1}
         self._diagrams: dict[tuple[Gate, bool], Entangled] = {}
         self.private: set[Node] = set()
         self.kinds: dict[Node, int] = {}
@@ -106,9 +106,9 @@ class Network:
         return self._diagram(node, not normalised).entries(numbers, below, normalised)
 
     def _is_plain(self, gate: Gate) -> bool:
-        return self._alone.issuperset(gate.operands)
+        return self.alone.issuperset(gate.operands)
 
     def _diagram(self, gate: Gate, whole: bool) -> Entangled:
         if (gate, whole) not in self._diagrams:
-            self._diagrams[gate, whole] = Entangled(gate, self.size, self._modules, self._alone, whole)
+            self._diagrams[gate, whole] = Entangled.in_a_good_order(gate, self.size, self._modules, self.alone, whole)
         return self._diagrams[gate, whole]

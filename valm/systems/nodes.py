@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from valm.algebra.rules import Rule
 from valm.algebra.sources import Source
@@ -30,17 +31,16 @@ class Gate:
 Node = Unit | Gate
 
 
-def operands_first(root: Node, opens: Callable[[Node], bool] = lambda _: True) -> list[Node]:
-    """Each node once, after its operands and from left to right. Those of a node that it never `opens` are skipped."""
+def operands_first(root: Node, operands_of: Callable[[Node], Iterable[Node]] = attrgetter("operands")) -> list[Node]:
+    """Each node once, after those of its operands that are followed, and in their order."""
     found: dict[Node, None] = {}
-    path = [(root, iter(root.operands))]
+    path = [(root, iter(operands_of(root)))]
     while path:
-        operands = path[-1][1]
-        following = next((each for each in operands if each not in found), None)
+        following = next((each for each in path[-1][1] if each not in found), None)
         if following is None:
             found[path.pop()[0]] = None
         else:
-            path.append((following, iter(following.operands if opens(following) else ())))
+            path.append((following, iter(operands_of(following))))
     return list(found)
 
 

@@ -11,10 +11,12 @@ from analytic.symbolic.expression import Expression
 from analytic.symbolic.parameters import Parameters
 from analytic.symbolic.request import Memo, Request
 from valm.algebra.arithmetics import Entries, Numbers
+from valm.algebra.rules import SERIES
 from valm.algebra.solver import Solver
 from valm.algebra.sources import Source
 from valm.systems.joint import joint_chain
 from valm.systems.network import Network
+from valm.systems.nodes import Gate
 
 _T = TypeVar("_T")
 
@@ -77,6 +79,23 @@ class Plant:
         in_order = self.up == frozenset(range(len(self.up)))
         return in_order and all(rule.is_monotone(self.network.size) for rule in self.network.rules)
 
+    def blocks(self) -> list["Plant"]:
+        """The independent parts of a series, each of which has to stay up. Anything else has none."""
+        root, network = self.network.root, self.network
+        if not isinstance(root, Gate) or root.rule is not SERIES or self.up != frozenset(range(len(self.up))):
+            return []
+        tied = [each for each in root.operands if each not in network.alone]
+        parts = [each for each in root.operands if each in network.alone] + [Gate(SERIES, tied)] * bool(tied)
+
+        def built() -> list[Plant]:
+            kinds = {network.kinds.get(part): part for part in parts}
+            plants = {
+                kind: Plant(Network(part, network.size), self.up, self.parameters) for kind, part in kinds.items()
+            }
+            return [plants[network.kinds.get(part)] for part in parts]
+
+        return self.memo.get("blocks", built) if len(parts) > 1 else []
+
     def beats_together(self, request: Request) -> bool:
         """Whether several units stay periodic. They are then locked in phase, and not independent over time."""
         beating = self.each(lambda source: source.keeps_a_beat(request))
@@ -96,4 +115,4 @@ def _needed(reason: str) -> Iterator[None]:
     try:
         yield
     except MeasureError as error:
-        raise MeasureError(f"{reason}, so the components have to be solved as one chain. But {error.message}") from None
+        raise MeasureError(f"{reason}, so the components are solved as one chain. But {error.message}") from None

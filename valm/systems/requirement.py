@@ -35,16 +35,24 @@ class Requirement:
 def requirement(rows: Sequence[Sequence[Expression]], target: Sequence[Expression]) -> Requirement:
     """From the rows of M and the target, none of which hold symbols."""
     points, goal = [list(map(_rational, row)) for row in rows], list(map(_rational, target))
-    weights, miss = _nearest([_less(point, goal) for point in points])
-    vector = Vector([Number(weights.get(state, 0)) for state in range(len(points))])
+    # Each state is first measured against its own target, so that a tiny probability counts as much as a large one.
+    least = min(entry for point in (goal, *points) for entry in point if entry > 0)
+    scaled = [[entry / max(aim, least) for entry, aim in zip(point, goal, strict=True)] for point in (goal, *points)]
+    weights, miss = _nearest([_less(point, scaled[0]) for point in scaled[1:]])
     if miss > _REACHED**2:
-        return Requirement("impossible", vector, float(arb(miss).sqrt()))
+        weights, miss = _nearest([_less(point, goal) for point in points])
+        return Requirement("impossible", _vector(weights, len(points)), float(arb(miss).sqrt()))
+    points = scaled[1:]
     # There is another solution if some mixture of the unused rows is a combination of the used ones.
     used = fmpq_mat([points[state] for state in weights])
     projector = used.transpose() * (used * used.transpose()).inv() * used
     others = [_less(x, (fmpq_mat([x]) * projector).entries()) for k, x in enumerate(points) if k not in weights]
     many = others and _nearest(others)[1] <= _SAME**2
-    return Requirement("many" if many else "unique", vector, float(arb(miss).sqrt()))
+    return Requirement("many" if many else "unique", _vector(weights, len(points)), 0.0)
+
+
+def _vector(weights: dict[int, fmpq], size: int) -> Vector:
+    return Vector([Number(weights.get(state, 0)) for state in range(size)])
 
 
 def _nearest(points: Sequence[_Point]) -> tuple[dict[int, fmpq], fmpq]:

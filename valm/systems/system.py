@@ -73,7 +73,7 @@ class System(Model):
             self._up = frozenset(range(size - 1)) if up is None else self._space.select(up, "in up")
         reader = Reader(self._space, Scope(parameters))
         self._components = {
-            str(name): reader.component(name, given, ("components", name))
+            str(name): reader.component(str(name), given, ("components", name))
             for name, given in as_mapping(components, "components", "names to vectors").items()
         }
         own = as_mapping(operations, "operations", "names to operations")
@@ -299,6 +299,11 @@ class System(Model):
             raise unknown("component", component, self._components)
         return found[0]
 
+    def simulation(self, laboratory: Any) -> Any:
+        from valm.systems.simulation import SystemSimulation
+
+        return SystemSimulation(self.plant, self._space, self._unit, laboratory)
+
     def usual_measures(self) -> list[str]:
         names = [self._space.argument(index) for index in range(len(self.states))] if len(self.states) > 2 else []
         at_time = [*(f"probability({name})" for name in names), "point_availability", "point_unavailability"]
@@ -313,7 +318,8 @@ class System(Model):
             usual = [*at_time[:-2], "reliability", "unreliability", "mttf", *moments]
         else:
             usual = [*(f"steady({name})" for name in names), "availability", "unavailability", "failure_frequency"]
-            usual += ["mttf", *([*at_time, "reliability"] if TIME.name in defaults else [])]
+            usual += ["mttf", *at_time * (TIME.name in defaults)]
+            usual += ["reliability"] * (TIME.name in defaults or any(isinstance(x, Lifetime) for x in sources))
         return [text for text in usual if self._has_meaning(text, request)] or at_time
 
     def _has_meaning(self, text: str, request: Request) -> bool:

@@ -7,6 +7,7 @@ from analytic.errors import MeasureError, Place
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.times import CLOCK, is_before
 from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import INFINITY, ONE, PI, ZERO, Expression, add, call, exp, sqrt, substitute
 from analytic.symbolic.gamma_functions import gamma, gamma_between, upper_gamma
 from analytic.symbolic.integration import Integrator
@@ -35,7 +36,7 @@ class Exponential(Law):
         return [1 / self.rate]
 
     def draw(self, generator: Any, size: int) -> Any:
-        return generator.exponential(self._number(1 / self.rate), size)
+        return generator.exponential(number(1 / self.rate), size)
 
 
 class Rayleigh(Law):
@@ -54,7 +55,7 @@ class Rayleigh(Law):
         return [self["scale"]]
 
     def draw(self, generator: Any, size: int) -> Any:
-        return generator.rayleigh(self._number(self["scale"]), size)
+        return generator.rayleigh(number(self["scale"]), size)
 
 
 class Weibull(Law):
@@ -74,7 +75,7 @@ class Weibull(Law):
         return [self["scale"]]
 
     def draw(self, generator: Any, size: int) -> Any:
-        return self._number(self["scale"]) * generator.weibull(self._number(self["shape"]), size)
+        return number(self["scale"]) * generator.standard_exponential(size) ** (1 / number(self["shape"]))
 
 
 class Gamma(Law):
@@ -107,7 +108,7 @@ class Gamma(Law):
         return [self.shape / self.rate]
 
     def draw(self, generator: Any, size: int) -> Any:
-        return generator.gamma(self._number(self.shape), self._number(1 / self.rate), size)
+        return generator.gamma(number(self.shape), number(1 / self.rate), size)
 
 
 class Erlang(Gamma):
@@ -169,7 +170,7 @@ class Lognormal(Law):
         return add(*(x.coefficient * self.raw_moment(x.power) * share for x, share in zip(terms, shares, strict=True)))
 
     def draw(self, generator: Any, size: int) -> Any:
-        return generator.lognormal(self._number(self["mu"]), self._number(self["sigma"]), size)
+        return generator.lognormal(number(self["mu"]), number(self["sigma"]), size)
 
 
 class Uniform(Law):
@@ -202,7 +203,7 @@ class Uniform(Law):
         return [self["high"]]
 
     def draw(self, generator: Any, size: int) -> Any:
-        return generator.uniform(*map(self._number, self.support), size)
+        return generator.uniform(*map(number, self.support), size)
 
 
 class Deterministic(Law):
@@ -235,4 +236,4 @@ class Deterministic(Law):
         return substitute(weight, {CLOCK.name: self["time"]})
 
     def draw(self, generator: Any, size: int) -> Any:
-        return generator.uniform(*map(self._number, self.support), size)
+        return generator.uniform(*map(number, self.support), size)

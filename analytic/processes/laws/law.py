@@ -9,7 +9,6 @@ from typing import Any, ClassVar, Self
 from analytic.errors import MissingValueError, ModelError, Place, suggestion, within
 from analytic.processes.laws.times import CLOCK, earliest, latest
 from analytic.symbolic.conditions import Must
-from analytic.symbolic.evaluation import ball
 from analytic.symbolic.expression import (
     INFINITY,
     ONE,
@@ -147,9 +146,6 @@ class Law(ABC):
         from analytic.processes.laws.arrays import inverse_survival
 
         return inverse_survival(self, 1 - generator.random(size))
-
-    def _number(self, expression: Expression) -> float:
-        return float(ball(expression))
 
     def _parameters(self) -> Parameters:
         scope = Scope()

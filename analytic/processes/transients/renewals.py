@@ -8,15 +8,13 @@ from flint import arb
 
 from analytic.errors import AccuracyError
 from analytic.numeric.corners import can_earn
-from analytic.numeric.digits import refine
 from analytic.numeric.renewal import Earnings, Renewal
 from analytic.numeric.sojourn_tables import Passage, SojournKernel
 from analytic.processes.exits import Exits
 from analytic.processes.kernel import Row
 from analytic.processes.laws.arrays import OfTimes, bounds, density_of, survival_of
 from analytic.processes.transients.question import Question
-from analytic.symbolic.evaluation import evaluate
-from analytic.symbolic.expression import Expression
+from analytic.symbolic.evaluation import number
 from analytic.symbolic.request import Memo
 
 # Ever finer attempts: the smallest value resolved, and the detail after a corner as a share of the shortest scale.
@@ -35,12 +33,12 @@ class Curve:
                 f"the renewal equations are solved for up to {_MOST_STATES} states, and there are {size}"
             )
         self._kernel, self._question = _kernel(exits), question
-        self._start = np.array([_number(initial[state]) if state in initial else 0 for state in range(size)])
+        self._start = np.array([number(initial[state]) if state in initial else 0 for state in range(size)])
         in_states, lumps = np.zeros(size), np.zeros((size, size))
         for state, amount in question.readout.items():
-            in_states[state] = _number(amount)
+            in_states[state] = number(amount)
         for edge, amount in question.on_jumps.items():
-            lumps[edge] = _number(amount)
+            lumps[edge] = number(amount)
         # Gains and losses are followed apart, each with relative accuracy and each scaled to about 1.
         sides = [side for side in (1, -1) if (side * in_states > 0).any() or (side * lumps > 0).any()] or [1]
         self._units = np.array([side * (max((side * in_states).max(), (side * lumps).max()) or 1) for side in sides])
@@ -82,7 +80,7 @@ class Curve:
 def _kernel(exits: Sequence[Exits]) -> SojournKernel:
     passages = [_passage(state, target, each) for state, each in enumerate(exits) for target in each.jumps]
     laws = [law for each in exits for law in (each.sojourns or each.clocks).values()]
-    scales = [_number(mark) for law in laws for mark in law.landmarks()]
+    scales = [number(mark) for law in laws for mark in law.landmarks()]
     scales += [corner for each in passages for corner in each.corners if 0 < corner < math.inf]
     return SojournKernel(passages, list(map(_survival, exits)), scales or [1.0])
 
@@ -90,13 +88,13 @@ def _kernel(exits: Sequence[Exits]) -> SojournKernel:
 def _passage(state: int, target: int, exits: Exits) -> Passage:
     law = (exits.sojourns or exits.clocks)[target]
     if law.is_timer:
-        return Passage(state, target, [bounds(law)[0]], mass=_number(exits.jumps[target]))
+        return Passage(state, target, [bounds(law)[0]], mass=number(exits.jumps[target]))
     density = density_of(law)
     if exits.sojourns:
-        chance = _number(exits.jumps[target])
+        chance = number(exits.jumps[target])
         return Passage(state, target, bounds(law), lambda times: chance * density(times))
     others = [survival_of(clock) for j, clock in exits.clocks.items() if j != target]
-    low, high = bounds(law)[0], _number(exits.race.end)
+    low, high = bounds(law)[0], number(exits.race.end)
     inner = {start for clock in exits.clocks.values() if low < (start := bounds(clock)[0]) < high}
     return Passage(
         state,
@@ -108,11 +106,7 @@ def _passage(state: int, target: int, exits: Exits) -> Passage:
 
 def _survival(exits: Exits) -> OfTimes:
     if exits.sojourns:
-        parts = [(_number(chance), survival_of(exits.sojourns[target])) for target, chance in exits.jumps.items()]
+        parts = [(number(chance), survival_of(exits.sojourns[target])) for target, chance in exits.jumps.items()]
         return lambda times: sum(chance * survival(times) for chance, survival in parts)
     survivals = list(map(survival_of, exits.clocks.values()))
     return lambda times: math.prod((survival(times) for survival in survivals), start=1.0)
-
-
-def _number(expression: Expression) -> float:
-    return float(arb(refine(lambda: evaluate(expression), 17)))

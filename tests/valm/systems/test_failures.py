@@ -122,3 +122,24 @@ def test_control_at_each_step():
     system = System({"a": DTMC.from_matrices([worn, worn, mended], cycle=True)}, "parallel(copies(2, a))")
     assert [system.point_unavailability().value(t=t) for t in range(5)] == [0, 1 / 4, 9 / 16, 0, 1 / 4]
     assert system.reliability().value(t=4) == 7 / 16 * 3 / 4
+
+
+def test_independent_parts_in_series_multiply(close):
+    pairs = {f"u{k}": CTMC({"up -> down": Fraction(k, 100), "down -> up": 1}) for k in range(1, 13)}
+    system = System(pairs, " & ".join(f"parallel(copies(2, {name}))" for name in pairs))
+    each = (mp.expm(5 * mp.matrix([[-2 * x, 2 * x], [1, -1 - x]])) for x in (mp.mpf(k) / 100 for k in range(1, 13)))
+    close(system.reliability().decimal(30, t=5), mp.fprod(matrix[0, 0] + matrix[0, 1] for matrix in each))
+    mixed = System({"w": "rayleigh(scale=1)", "a": UNIT}, "w & a")
+    close(mixed.mttf().decimal(30, lam=2, mu=1), mp.quad(lambda t: mp.exp(-2 * t - t**2 / 2), [0, 1, mp.inf]))
+
+
+def test_a_lone_component_has_its_own_reliability():
+    unit = SemiMarkov({"up -> down": "rayleigh(scale=s)", "down -> up": "deterministic(time=1)"})
+    assert str(System({"a": unit}, "a").mttf()) == "sqrt(pi/2)*s"
+
+
+def test_default_levels_follow_names_and_never_contradict_up():
+    worn = CTMC({"good -> failed": 1, "good -> worn": 1, "worn -> failed": 2, "failed -> good": 5})
+    assert str(System({"a": worn}, "a", states=["good", "worn", "failed"]).availability()) == "15/19"
+    with pytest.raises(ValueError, match="Give levels"):
+        System({"a": UNIT.with_up(["up"])}, "a", states=3)

@@ -105,3 +105,9 @@ def test_many_different_components_keep_the_shape_of_the_structure():
     components = {f"{side}{k}": [f"1 - q{side}{k}", f"q{side}{k}"] for side in "ab" for k in range(20)}
     formula = System(components, " & ".join(f"(a{k} | b{k})" for k in range(20))).unavailability()
     assert str(formula) == f"1 - {'*'.join(f'(1 - qa{k}*qb{k})' for k in range(20))}"
+
+
+def test_a_poor_order_of_the_components_is_not_kept():
+    components = {f"{side}{k}": [0.5, 0.5] for side in "ab" for k in range(30)}
+    structure = f"({' | '.join(f'a{k}' for k in range(30))}) & {' & '.join(f'(a{k} | b{k})' for k in range(30))}"
+    assert System(components, structure).availability().expr == Fraction(3**30 - 1, 4**30)

@@ -38,3 +38,9 @@ def test_the_closest_vector_to_an_impossible_target(seed):
 def test_at_a_time():
     system = System({"a": "exponential(rate=1)", "b": "best"}, "a | b")
     assert system.required("b", [0.9, 0.1], t=1).vector[2].value() == pytest.approx(0.1 / -np.expm1(-1), rel=1e-14)
+
+
+def test_a_tiny_probability_counts():
+    system = System({"a": ["1 - 1e-15", "1e-15"], "b": "best"}, "a & b")
+    assert system.required("b", ["1 - 1e-18", "1e-18"]).status == "impossible"
+    assert system.required("b", ["1 - 3e-15", "3e-15"]).vector[2].value() == pytest.approx(2e-15, rel=1e-12, abs=0)

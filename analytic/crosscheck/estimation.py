@@ -1,0 +1,59 @@
+"""Markov chains estimated from their paths, by maximum likelihood."""
+
+from collections import Counter
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, Unpack
+
+import numpy as np
+
+from analytic.crosscheck.paths import entries_by_run, listed, positions, timed_runs
+from analytic.errors import ModelError
+from analytic.processes.ctmc import CTMC
+from analytic.processes.dtmc import DTMC
+from analytic.processes.state_graph import Options
+from analytic.state_space import State, StateSpace
+
+
+def estimate_dtmc(states: Any, order: int = 1, *, runs: Any = None, **options: Unpack[Options]) -> DTMC:
+    """p_ij = n_ij/n_i. At a higher `order` a state is the tuple of the last few. One that is never left is absorbing.
+
+    >>> estimate_dtmc("aababbab").jump("a", "b"), estimate_dtmc("aababbab", 2).states
+    (1, (('a', 'a'), ('a', 'b'), ('b', 'a'), ('b', 'b')))
+    """
+    if not isinstance(order, int) or order < 1:
+        raise ModelError(f"the order must be a whole number from 1 up, but is {order!r}")
+    given, paths = listed(states, "states"), []
+    for entries in entries_by_run(runs, len(given)):
+        run = [given[entry] for entry in entries]
+        paths.append(run if order == 1 else list(zip(*(run[shift:] for shift in range(order)), strict=False)))
+    counts = Counter(pair for path in paths for pair in pairwise(path))
+    if not counts:
+        raise ModelError(f"the data hold no run of more than {order} states")
+    leaving = Counter(source for path in paths for source in path[:-1])
+    options.setdefault("initial", _shares([path[0] for path in paths if path]))
+    seen = dict.fromkeys(state for path in paths for state in path)
+    return DTMC({pair: Fraction(count, leaving[pair[0]]) for pair, count in counts.items()}, states=seen, **options)
+
+
+def estimate_ctmc(times: Any, states: Any, *, runs: Any = None, **options: Unpack[Options]) -> CTMC:
+    """Each rate is n_ij over the time spent in i. A last entry that repeats its state adds the time to a run's end.
+
+    >>> estimate_ctmc([0, 8, 10, 22], ["up", "down", "up", "up"]).sojourn("up")
+    20
+    """
+    given = listed(states, "states")
+    space = StateSpace(dict.fromkeys(given))
+    found, spent = timed_runs(times, positions(space, given), runs), np.zeros(len(space))
+    for run in found:
+        spent += np.bincount(run.states[:-1], np.diff(run.times), len(space))
+    counts = Counter((i, j) for run in found for i, j in pairwise(run.states.tolist()) if i != j)
+    for source in (i for i, _ in counts if not spent[i]):
+        raise ModelError(f"no time is spent in {space.states[source]}, so its rates are infinite")
+    rates = {(space.states[i], space.states[j]): n / Fraction(f"{spent[i]:.15g}") for (i, j), n in counts.items()}
+    options.setdefault("initial", _shares([space.states[run.states[0]] for run in found]))
+    return CTMC(rates, states=space.states, **options)
+
+
+def _shares(firsts: list[State]) -> dict[State, Fraction]:
+    return {state: Fraction(count, len(firsts)) for state, count in Counter(firsts).items()}

@@ -1,0 +1,167 @@
+"""The verdict on a timed trace: its jump probabilities, the law of each sojourn, and its fractions of time.
+
+A sojourn that a run's end cuts short tends to be a long one, so leaving it out would bias many short runs. If a last
+row gives the end, the rest of that sojourn is drawn from the model. Otherwise all are cut at a time that each reached.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from analytic.crosscheck.counts import impossible, pearson
+from analytic.crosscheck.jump_laws import JumpLaws
+from analytic.crosscheck.paths import Run, listed, positions, timed_runs
+from analytic.crosscheck.replicas import FEW_EVENTS
+from analytic.crosscheck.samplers import Array
+from analytic.crosscheck.sequences import on_sequences, slips_of
+from analytic.crosscheck.verdict import Finding, Verdict, checked_level, explained, judged
+from analytic.errors import MeasureError, ModelError
+from analytic.model import Model
+from analytic.state_space import StateSpace
+
+_MOST_STEPS = 50_000_000
+_MOST_FRACTIONS = 300
+
+
+@dataclass(frozen=True)
+class _Sojourns:
+    """Sojourns by state, length and the error that rounding allows. One that was cut short has the target -1."""
+
+    sources: Array
+    targets: Array
+    lengths: Array
+    slack: Array
+    runs: int
+
+    def where(self, chosen: Array) -> "_Sojourns":
+        return _Sojourns(
+            self.sources[chosen], self.targets[chosen], self.lengths[chosen], self.slack[chosen], self.runs
+        )
+
+
+def verify_trace(process: Model, times: Any, states: Any, *, runs: Any = None, level: float = 0.01) -> Verdict:
+    """Test the times at which states are entered. A last entry that repeats its state gives the end of a run.
+
+    `runs` may give the run of each entry. Without it, a new run starts wherever the time goes back.
+    """
+    laws = JumpLaws(process)
+    found = timed_runs(times, positions(StateSpace(process.states), listed(states, "states")), runs)
+    if laws.process.discrete:
+        return on_sequences(laws, list(map(_step_by_step, found)), level)
+    sojourns = _sojourns(laws, found)
+
+    def tests(own: JumpLaws) -> list[Finding]:
+        return _tests(own, sojourns, checked_level(level))
+
+    return explained(judged(tests(laws), level), slips_of(laws, tests))
+
+
+def _step_by_step(run: Run) -> Array:
+    steps = np.diff(run.times)
+    if (steps != np.round(steps)).any() or not steps.all() or steps.sum() > _MOST_STEPS:
+        raise ModelError(f"the times of a dtmc are whole steps that increase, {_MOST_STEPS} at most")
+    return np.repeat(run.states, [*steps.astype(int), 1])
+
+
+def _sojourns(laws: JumpLaws, runs: list[Run]) -> _Sojourns:
+    everywhere = np.arange(laws.graph.size)
+    loops, final = laws.edges_of(everywhere, everywhere) >= 0, np.bincount(laws.graph.sources, laws.chances) == 0
+    parts, open_ends = [], []
+    for run in runs:
+        repeats = np.concatenate([[False], run.states[1:] == run.states[:-1]])
+        # A row that repeats a state with no self-loop only logs that the process is still there.
+        kept = ~repeats | loops[run.states]
+        kept[-1] = True
+        times, states, rounding = run.times[kept] - run.times[0], run.states[kept], run.rounding[kept]
+        targets = states[1:].copy()
+        targets[-1:] = -1 if repeats[-1] else targets[-1:]
+        open_ends += [] if repeats[-1] or final[states[-1]] else [times[-1]]
+        parts.append((states[:-1], targets, np.diff(times), rounding[1:] + rounding[:-1], times[:-1]))
+    sources, targets, lengths, slack, starts = map(np.concatenate, zip(*parts, strict=True))
+    counted = (targets >= 0) | ~final[sources]
+    if not (targets >= 0).any():
+        raise ModelError("the data hold no transition")
+    if len(open_ends) > max(math.sqrt(len(sources)) / 2, 1):
+        counted &= starts < min(open_ends)
+        if counted.mean() < 0.1:
+            raise ModelError("the runs are many and short. End each with a row that repeats its state at its last time")
+    return _Sojourns(sources, targets, lengths, slack, len(runs)).where(counted)
+
+
+def _tests(laws: JumpLaws, sojourns: _Sojourns, level: float) -> list[Finding]:
+    whole, cut = sojourns.where(sojourns.targets >= 0), sojourns.where(sojourns.targets < 0)
+    edges = laws.edges_of(whole.sources, whole.targets)
+    drawn_edges, drawn_shares, overdue = _completed(laws, cut)
+    findings = [
+        pearson(laws, np.concatenate([edges, drawn_edges]), level),
+        *impossible(laws, whole.sources, whole.targets),
+    ]
+    order = np.argsort(edges, kind="stable")
+    for group in np.split(order, np.flatnonzero(np.diff(edges[order])) + 1):
+        if len(group) and (edge := edges[group[0]]) >= 0:
+            findings.append(_law(laws, edge, whole.where(group), drawn_shares[drawn_edges == edge]))
+    return [*findings, *overdue, _fractions(laws, sojourns)]
+
+
+def _completed(laws: JumpLaws, cut: _Sojourns) -> tuple[Array, Array, list[Finding]]:
+    """For the sojourns that were cut short, edges and values of their distribution functions drawn from the model."""
+    generator, overdue = np.random.default_rng(0), []
+    edges, shares = np.full(len(cut.sources), -1), np.zeros(len(cut.sources))
+    for state in np.unique(cut.sources):
+        [own] = np.nonzero(cut.sources == state)
+        ways = np.array([x for x in range(*laws.graph.first[state : state + 2]) if laws.chances[x]], dtype=int)
+        stays, lengths = list(map(laws.stay, ways)), cut.lengths[own]
+        if (lengths - cut.slack[own] > max(stay.bounds[1] for stay in stays)).any():
+            detail = f"a run ends after {lengths.max():g} in {laws.process.states[state]}, which cannot last so long"
+            overdue.append(Finding("unfinished sojourns", 0.0, detail=detail, certain=True))
+        passed = np.array([stay.over_by(lengths) for stay in stays])
+        left = np.cumsum(laws.chances[ways, None] * (1 - passed + 1e-300), axis=0)
+        chosen = (left < left[-1] * generator.random(len(own))).sum(axis=0)
+        edges[own], shares[own] = ways[chosen], generator.uniform(passed[chosen, np.arange(len(own))], 1)
+    return edges, shares, overdue
+
+
+def _law(laws: JumpLaws, edge: int, seen: _Sojourns, drawn: Array) -> Finding:
+    """Kolmogorov's test, in which each length may be moved by its rounding."""
+    name, stay = f"sojourn before {laws.name(*laws.graph.edges[edge])}", laws.stay(edge)
+    shortest, longest = seen.lengths - seen.slack, seen.lengths + seen.slack
+    outside = (longest < stay.bounds[0]) | (shortest > stay.bounds[1])
+    if outside.any():
+        return Finding(name, 0.0, detail=f"it cannot last {seen.lengths[outside][0]:g}", certain=True)
+    detail = f"mean {seen.lengths.mean():.4g} over {len(seen.lengths)}, and {stay.moment(1):.4g} in the model"
+    if stay.bounds[0] == stay.bounds[1]:
+        return Finding(name, 1.0, detail=detail, certain=True)
+    low, high = (np.sort(np.concatenate([stay.over_by(each), drawn])) for each in (shortest, longest))
+    steps = np.arange(len(low) + 1) / len(low)
+    distance = max((steps[1:] - high).max(), (low - steps[:-1]).max(), 0)
+    scaled = distance * (math.sqrt(len(low)) + 0.12 + 0.11 / math.sqrt(len(low)))
+    p_value = special.kolmogorov(scaled) if len(low) > 100 else min(2 * special.smirnov(len(low), distance), 1)
+    return Finding(name, float(p_value), float(distance), detail=detail)
+
+
+def _fractions(laws: JumpLaws, sojourns: _Sojourns) -> Finding:
+    """The state that is furthest from its long-run fraction, in the standard errors that the model gives."""
+    name, count, process = "fractions of time", len(sojourns.sources), laws.process
+    if sojourns.runs > max(math.sqrt(count) / 4, 1):
+        return Finding(name, None, detail="the runs are too short for the long run")
+    seen = np.bincount(sojourns.sources, sojourns.lengths, laws.graph.size) / (sojourns.lengths.sum() or 1)
+    scores = []
+    for index in np.argsort(-seen)[:_MOST_FRACTIONS]:
+        try:
+            true, error, events = laws.spread(laws.ratios.steady(process.states[index]), count)
+        except MeasureError:
+            return Finding(name, None, detail="one path does not show the long run of this model")
+        if events >= 3 * FEW_EVENTS and error < min(true, 1 - true) / 5:
+            # The two ends of each run are worth a few sojourns, which matters if little else is random.
+            score = max(abs(seen[index] - true) - 2 * sojourns.runs * true / events, 0) / (error + 1e-4 * true)
+            scores.append((score, f"{process.states[index]}: {seen[index]:.4g}, and {true:.4g} in the model"))
+    if not scores:
+        return Finding(name, None, detail="too few visits")
+    score, detail = max(scores)
+    tries = len(scores) - (len(scores) == laws.graph.size == 2)
+    return Finding(
+        name, float(-math.expm1(tries * math.log1p(-min(2 * special.ndtr(-score), 1 - 1e-16)))), score, detail=detail
+    )
