@@ -32,6 +32,10 @@ from analytic.processes.laws.law import Law
 from analytic.processes.laws.survival import Survival
 from analytic.processes.semi_markov import SemiMarkov, Transition
 from analytic.study.fits import fit, fit_samples
+from analytic.study.leading_terms import leading
+from analytic.study.sensitivity import derivative, elasticity
+from analytic.study.solutions import Solution, Solutions, find
+from analytic.study.sweeps import Sweep, sweep
 from analytic.symbolic.formula import Formula
 
 __all__ = [
@@ -57,13 +61,21 @@ __all__ = [
     "NoFormulaError",
     "Rayleigh",
     "SemiMarkov",
+    "Solution",
+    "Solutions",
     "Survival",
+    "Sweep",
     "Transition",
     "UndefinedError",
     "Uniform",
     "UnknownNameError",
     "ValmError",
     "Weibull",
+    "derivative",
+    "elasticity",
+    "find",
     "fit",
     "fit_samples",
+    "leading",
+    "sweep",
 ]

@@ -4,15 +4,21 @@ import copy
 import inspect
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from html import escape
+from itertools import islice
 from typing import Any, Self, TypeVar
 
 from analytic.errors import ExpressionError, MeasureError, unknown, within
 from analytic.state_space import State
 from analytic.study.fits import fit
+from analytic.study.leading_terms import leading
+from analytic.study.sensitivity import derivative, elasticity
+from analytic.study.sweeps import Sweep, sweep
 from analytic.symbolic.expression import INFINITY, TIME, ZERO, Expression, Symbol
 from analytic.symbolic.formula import Formula
+from analytic.symbolic.latex import escaped
 from analytic.symbolic.parameters import Assignments, Parameters
 from analytic.symbolic.parser import Quantity, apply, check_call, interpret
 from analytic.symbolic.request import Memo, Request
@@ -21,7 +27,14 @@ from analytic.symbolic.tidy import simplest
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_TRANSFORMS: dict[str, Callable[..., Formula]] = {"laplace": Formula.laplace, "z_transform": Formula.z_transform}
+_OF_A_MEASURE: dict[str, tuple[Callable[..., Formula], str, range]] = {
+    "laplace": (Formula.laplace, "MEASURE, VARIABLE", range(2)),
+    "z_transform": (Formula.z_transform, "MEASURE, VARIABLE", range(2)),
+    "derivative": (derivative, "MEASURE, PARAMETER", range(1, 2)),
+    "elasticity": (elasticity, "MEASURE, PARAMETER", range(1, 2)),
+    "leading": (leading, "MEASURE, PARAMETER, ...", range(1, 1000)),
+}
+_MOST_ROWS_SHOWN = 60
 _MEASURES: set[str] = set()
 
 
@@ -70,6 +83,12 @@ class ByState(Mapping[State, Formula]):
     def __repr__(self) -> str:
         return "\n".join(f"{state}: {formula}" for state, formula in self.items())
 
+    def _repr_latex_(self) -> str | None:
+        if len(self) > _MOST_ROWS_SHOWN or any(formula.general is None for formula in self.values()):
+            return None
+        rows = (rf"&\text{{{escaped(str(state))}}} && {formula.latex()}" for state, formula in self.items())
+        return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+
 
 class Model(ABC):
     """A process or a system. It is immutable, and was validated when it was built."""
@@ -77,6 +96,7 @@ class Model(ABC):
     kind: str
     title: str
     states: tuple[State, ...]
+    _up: frozenset[int] | None
     parameters: Parameters
     _memo: Memo
 
@@ -87,6 +107,11 @@ class Model(ABC):
     @abstractmethod
     def summary(self) -> list[str]:
         """A few lines that say what the model is."""
+
+    @property
+    def up(self) -> tuple[State, ...] | None:
+        """The working states, if the model names them."""
+        return None if self._up is None else tuple(self.states[state] for state in sorted(self._up))
 
     def simulation(self, laboratory: Any) -> Any:
         """What estimates its measures by Monte Carlo. The cross-check knows a process without this."""
@@ -110,9 +135,41 @@ class Model(ABC):
         with within((), f'the measure "{text}"'):
             return self._formula(measure_syntax(text))
 
+    def _given(self, measure: str | Formula) -> Formula:
+        return self.measure(measure) if isinstance(measure, str) else measure
+
+    def derivative(self, measure: str | Formula, parameter: Any) -> Formula:
+        """dM/dp."""
+        return derivative(self._given(measure), parameter)
+
+    def elasticity(self, measure: str | Formula, parameter: Any) -> Formula:
+        """(p/M)·dM/dp."""
+        return elasticity(self._given(measure), parameter)
+
+    def leading(self, measure: str | Formula, parameter: Any, *others: Any) -> Formula:
+        """The leading term as the parameters shrink together. The result's `error` is its relative error."""
+        return leading(self._given(measure), parameter, *others)
+
     def fit(self, measure: str | Formula, degree: int, start: Quantity, end: Quantity) -> Formula:
         """A measure as a polynomial in t on a range. The result's `error` is its largest error there."""
-        return fit(self.measure(measure) if isinstance(measure, str) else measure, degree, start, end)
+        return fit(self._given(measure), degree, start, end)
+
+    def sweep(self, measures: str | Iterable[str], grid: Mapping[Any, Any] | None = None, /, **named: Any) -> Sweep:
+        """Measures over the values given for each of some parameters."""
+        texts = [measures] if isinstance(measures, str) else measures
+        return sweep({text: self.measure(text) for text in texts}, grid, **named)
+
+    def __repr__(self) -> str:
+        return "\n".join(filter(None, [self.title, *self.summary()]))
+
+    def _repr_html_(self) -> str:
+        cells = ("".join(f"<td style='text-align: left'>{escape(x)}</td>" for x in row) for row in self.parts())
+        table = "".join(f"<tr>{row}</tr>" for row in islice(cells, _MOST_ROWS_SHOWN))
+        return f"<p>{'<br>'.join(map(escape, repr(self).splitlines()))}</p><table>{table}</table>"
+
+    @abstractmethod
+    def parts(self) -> Iterator[tuple[str, str]]:
+        """Its transitions or components, each with its definition as text."""
 
     def _formula(self, tree: Syntax) -> Formula:
         match tree:
@@ -120,18 +177,18 @@ class Model(ABC):
                 return self._call(name, [])
             case Application(name, arguments) if name in _MEASURES:
                 return self._call(name, [argument.text for argument in arguments if isinstance(argument, Name)])
-            case Application(name, (inner, *variables)) if name in _TRANSFORMS:
-                if len(variables) > 1 or not all(isinstance(each, Name) for each in variables):
-                    raise ExpressionError(f"{name} is written as {name}(MEASURE) or {name}(MEASURE, VARIABLE)")
-                return _TRANSFORMS[name](
-                    self._formula(inner), *(each.text for each in variables if isinstance(each, Name))
-                )
+            case Application(name, arguments, keywords) if name in _OF_A_MEASURE:
+                function, usage, counts = _OF_A_MEASURE[name]
+                variables = [each.text for each in arguments[1:] if isinstance(each, Name)]
+                if keywords or len(variables) != len(arguments) - 1 or len(variables) not in counts:
+                    raise ExpressionError(f"{name} is written as {name}({usage})")
+                return function(self._formula(arguments[0]), *variables)
             case Application("fit", arguments, keywords):
                 if len(arguments) != 4 or keywords:
                     raise ExpressionError("fit is written as fit(MEASURE, DEGREE, FROM, TO)")
                 return fit(self._formula(arguments[0]), *(interpret(x, self.parameters.names) for x in arguments[1:]))
             case Application(name, arguments):
-                check_call(tree, [*self._measures(), *_TRANSFORMS, "fit"])
+                check_call(tree, [*self._measures(), *_OF_A_MEASURE, "fit"])
                 return Formula.combined(lambda *parts: apply(name, list(parts)), list(map(self._formula, arguments)))
             case Chain(first, rest):
                 result = self._formula(first)

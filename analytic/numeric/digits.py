@@ -63,6 +63,15 @@ def decimal(value: Real, digits: int) -> str:
     raise AccuracyError(f"not one digit of the value could be settled; it lies in {arb(value).str(3)}")
 
 
+def settled(value: float, error: float, digits: int) -> str | None:
+    """The same text for a float, if its error leaves all the digits certain."""
+    low, high = (f"{abs(value) + side * error:.{digits - 1}e}" for side in (-1, 1))
+    if low != high or not error < abs(value) < math.inf:
+        return None
+    figures, _, power = low.partition("e")
+    return "-" * (value < 0) + _written(figures.replace(".", ""), int(power), digits)
+
+
 def _scaled(value: Real, digits: int) -> tuple[fmpz, fmpz, int]:
     """Integers with value = (middle ± radius)·10^exponent, the middle having at least `digits` digits."""
     if isinstance(value, fmpq):

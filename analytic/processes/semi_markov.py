@@ -29,7 +29,7 @@ from analytic.processes.transients.question import Question, Transient
 from analytic.processes.transients.resolvent import closed_form
 from analytic.processes.transients.values import value_at
 from analytic.state_space import State
-from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.conditions import Condition, Must, brief
 from analytic.symbolic.evaluation import ball, sign
 from analytic.symbolic.expression import TIME, ZERO, Computed, Expression, substitute
 from analytic.symbolic.formula import Formula
@@ -57,6 +57,10 @@ class Transition:
     clock: Any = None
     probability: Quantity = None
     sojourn: Any = None
+
+    def __str__(self) -> str:
+        given = {key: brief(x) if isinstance(x, Expression) else x for key, x in vars(self).items() if x is not None}
+        return ", ".join(f"{key} {x}" for key, x in given.items()) if self.sojourn else str(self.clock)
 
 
 class SemiMarkov(Process):

@@ -2,7 +2,7 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypedDict
 
 from analytic.errors import ModelError, listing, within
@@ -73,11 +73,6 @@ class StateGraph(Model):
         self.parameters = scope.parameters().over_all_time()
         self._memo = Memo()
         self._validate()
-
-    @property
-    def up(self) -> tuple[State, ...] | None:
-        """The working states, if the model names them."""
-        return None if self._up is None else tuple(self.states[state] for state in sorted(self._up))
 
     def with_up(self, states: States) -> Self:
         """The same model with other working states."""
@@ -203,6 +198,14 @@ class StateGraph(Model):
         """Whether it may end up periodic, so that its probabilities have a long-run average but no limit."""
         kernel = self._kernel(request)
         return any((self._period(kernel, states) or 1) > 1 for states in kernel.closed_classes)
+
+    def labels(self) -> dict[Edge, Any]:
+        """The labels of the transitions in their symbols, by the positions of their ends."""
+        return self._labels_at(Request())
+
+    def parts(self) -> Iterator[tuple[str, str]]:
+        for edge, label in self.labels().items():
+            yield self._describe(edge)[0], brief(label) if isinstance(label, Expression) else str(label)
 
     def summary(self) -> list[str]:
         shares = [f"{self.states[i]}" + f" ({brief(p)})" * (p != ONE) for i, p in self._initial.items()]

@@ -8,6 +8,7 @@ from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from analytic.errors import InputTypeError, ModelError, unknown
 from analytic.numeric.digits import decimal
+from analytic.study.sensitivity import is_whole
 from analytic.symbolic.conditions import Condition, Must, brief
 from analytic.symbolic.evaluation import ball, sign
 from analytic.symbolic.expression import (
@@ -131,7 +132,7 @@ def _of_formula(formula: Formula, degree: int, low: Expression, high: Expression
 
     from analytic.numeric.minimax import highest_peaks, minimax
 
-    whole = any(x.expression == TIME and x.must is Must.BE_WHOLE for x in formula.parameters.conditions)
+    whole = is_whole(formula, TIME.name)
     first, last, function = float(ball(low)), float(ball(high)), formula.function()
 
     def allowed(times: Any) -> Any:

@@ -20,6 +20,7 @@ from analytic.errors import (
     NoFormulaError,
     listing,
 )
+from analytic.numeric.digits import Real
 from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.conditions import brief
 from analytic.symbolic.expression import TIME, Expression, Integral, Rounded, Values, power, substitute, walk
@@ -54,7 +55,7 @@ class Formula:
     integral: Formula | None = None
     """The same quantity as the unevaluated integral that defines it, if it has one."""
     error: Formula | None = None
-    """The largest error of a fit over its range."""
+    """The largest error of a fit over its range, or the relative error of a leading term."""
     transforms: Mapping[str, Callable[[str], Formula]] = field(default_factory=dict)
     """The transforms in t that the model offers, each a function of the name of its variable."""
     _values: Memo = field(default_factory=Memo, init=False)
@@ -104,6 +105,11 @@ class Formula:
             return None, [f"there is no formula: {error}"]
 
     @property
+    def general(self) -> Expression | None:
+        """The formula in its internal form, or None if there is only a value."""
+        return self._general[0]
+
+    @property
     def tree(self) -> Expression:
         """The formula in its internal form."""
         tree, notes = self._general
@@ -114,7 +120,7 @@ class Formula:
     @cached_property
     def form(self) -> Form:
         """`closed`, `integral` if one is left in it, `approximate` if it is fitted, or `numeric` for a value alone."""
-        if self._general[0] is None:
+        if self.general is None:
             return "numeric"
         kinds = set(map(type, walk([self.tree])))
         return "approximate" if Rounded in kinds else "integral" if Integral in kinds else "closed"
@@ -149,6 +155,10 @@ class Formula:
             raise ModelError(f"digits must be a whole number from 1 up, but is {digits!r}")
         return self._at({**(values or {}), **named}).decimal(digits)
 
+    def enclosure(self, digits: int, values: Assignments) -> Real:
+        """The value as an exact rational, or as a ball that holds so many digits if it can."""
+        return self._at(values).enclosure(digits)
+
     def notes(self, values: Assignments | None = None, /, **named: Quantity) -> list[str]:
         """What to know about the formula and its value: why there is no formula, or that it does not apply here."""
         tree, notes = self._general
@@ -173,7 +183,7 @@ class Formula:
         missing, budget = self.parameters.used - point.keys(), self.budget or DEFAULT_BUDGET
         if missing:
             # The model has symbols without values, but this measure may not depend on them.
-            tree = self._general[0]
+            tree = self.general
             needed = missing if tree is None else missing & tree.names
             if needed or self.derive(Request(point, budget)).names:
                 names = [
@@ -182,17 +192,20 @@ class Formula:
                 raise MissingValueError(f"there is no value for {listing(names)}")
         return Value(self.derive, Request(point, budget, numeric=not missing))
 
-    def function(self) -> Callable[..., Any]:
-        """A function of the parameters, by name, over numpy arrays that broadcast. It is right to about 1e-12.
+    def function(self, tolerance: float = 1e-12) -> Callable[..., Any]:
+        """A function of the parameters, by name, over numpy arrays that broadcast. The tolerance is relative.
 
         >>> Formula.of("(1 - exp(-x))/x").function()(x=[1e-30, 50])
         array([1.  , 0.02])
         """
         from analytic.symbolic.vectorised import over_arrays
 
+        def exact(point: Assignments) -> float:
+            return float(self.decimal(min(5 - round(math.log10(tolerance)), 17), point))
+
         def function(values: Assignments | None = None, /, **named: Any) -> Any:
             arrays = {**(values or {}), **named}
-            return over_arrays(self._general[0], self.parameters, arrays, lambda at: float(self.decimal(17, at)))
+            return over_arrays(self.general, self.parameters, arrays, tolerance, exact)
 
         return function
 
@@ -244,7 +257,7 @@ class Formula:
         return replace(self, budget=budget)
 
     def __str__(self) -> str:
-        return "<no formula, only a value>" if self._general[0] is None else text(self.tree)
+        return "<no formula, only a value>" if self.general is None else text(self.tree)
 
     __repr__ = __str__
 
@@ -255,7 +268,7 @@ class Formula:
         return self.expr
 
     def _repr_latex_(self) -> str | None:
-        return None if self._general[0] is None else rf"$\displaystyle {self.latex()}$"
+        return None if self.general is None else rf"$\displaystyle {self.latex()}$"
 
     def _with(self, function: Callable[..., Expression], other: Quantity, reflected: bool = False) -> Formula:
         try:

@@ -74,7 +74,15 @@ FUNCTIONS: Mapping[str, Function] = {
     "erfi": Function(1, lambda x: x.erfi(), _at(0, 0), _named(r"\operatorname{erfi}"), "erfi", positive=True),
     "erfcx": Function(1, _erfcx, _at(0, 1), _named(r"\operatorname{erfcx}"), "erfcx", positive=True),
     "gamma": Function(1, lambda x: x.gamma(), lambda x: _factorial(x - 1), _named(r"\Gamma"), "gamma", positive=True),
-    "factorial": Function(1, lambda x: (x + 1).gamma(), _factorial, r"\left(#\right)!", positive=True),
+    "digamma": Function(1, lambda x: x.digamma(), lambda x: None, _named(r"\psi"), "digamma"),
+    "factorial": Function(
+        1,
+        lambda x: (x + 1).gamma(),
+        _factorial,
+        r"\left(#\right)!",
+        lambda special, x: special.gamma(x + 1),
+        positive=True,
+    ),
     "hyp1f1": Function(
         3, lambda a, b, x: x.hypgeom_1f1(a, b), lambda a, b, x: _at(0, 1)(x), _named("{}_1F_1"), "hyp1f1"
     ),
@@ -93,7 +101,9 @@ FUNCTIONS: Mapping[str, Function] = {
         _named(r"\theta"),
         lambda _, x: 0.5 * (x > 0) + 0.5 * (x >= 0),
     ),
-    "KroneckerDelta": Function(2, lambda i, j: arb(int(i == j)), lambda i, j: fmpq(int(i == j)), r"\delta_{#}"),
+    "KroneckerDelta": Function(
+        2, lambda i, j: arb(int(i == j)), lambda i, j: fmpq(int(i == j)), r"\delta_{#}", lambda _, i, j: 1.0 * (i == j)
+    ),
     "schedule": Function(
         None,
         lambda k, *xs: _scheduled(k.mid().fmpq(), *xs),

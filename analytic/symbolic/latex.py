@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from analytic.symbolic.expression import HALF, Binder, Call, Expression, Integral, MeijerG, Power, RootSum
 from analytic.symbolic.functions import FUNCTIONS
-from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Printed, Printer, spelled_out
+from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Indexed, Printed, Printer, spelled_out
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
@@ -25,7 +25,12 @@ _ESCAPES = {sign: "\\" + sign for sign in "#$%&_{}"} | {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    '"': "''",
+    "\n": " ",
 }
+_SIGNS = {"∧": "wedge", "∨": "vee", "⊕": "oplus", "⊖": "ominus", "⊗": "otimes", "→": "to", "×": "times", "·": "cdot"}
+_SIGNS |= {"≤": "le", "≥": "ge", "±": "pm", "∞": "infty", "≈": "approx", "∫": "int"}
+_ESCAPES |= {sign: rf"\ensuremath{{\{name}}}" for sign, name in _SIGNS.items()} | {"−": "--"}
 _INDEXED = re.compile(r"([^\W\d_]+)(?:_(\w+)|(\d\w*))?")
 
 
@@ -43,7 +48,11 @@ class LatexPrinter(Printer):
         written = _typeset(name)
         return written if self._uses[written] < 2 else rf"\text{{{escaped(name)}}}"
 
+    def indexed(self, node: Indexed) -> str:
+        return rf"{node.letter}_{{\text{{{escaped(node.index)}}}}}{node.argument}"
+
     def decimal(self, written: str) -> Printed:
+        written = written.replace("inf", r"\infty")
         mantissa, _, exponent = written.partition("e")
         return (rf"{mantissa} \cdot 10^{{{exponent}}}", PRODUCT) if exponent else (written, ATOM)
 
@@ -95,12 +104,23 @@ def escaped(words: str) -> str:
     )
 
 
-def _typeset(name: str) -> str:
+def name_parts(name: str) -> tuple[str, str]:
+    """A name as its stem and its index: l12 and r_in have one."""
     parts = _INDEXED.fullmatch(name)
-    if parts is None:
-        return _word(name)
-    index = parts[2] or parts[3]
-    return _word(parts[1]) + (f"_{{{_word(index)}}}" if index else "")
+    return (name, "") if parts is None else (parts[1], parts[2] or parts[3] or "")
+
+
+def greek_letter(word: str) -> str | None:
+    """The letter that a name such as mu or lam stands for."""
+    if word not in _GREEK:
+        return None
+    spelled = _GREEK[word][1:].upper().replace("LAMBDA", "LAMDA")
+    return unicodedata.lookup(f"GREEK {'CAPITAL' if word[0].isupper() else 'SMALL'} LETTER {spelled}")
+
+
+def _typeset(name: str) -> str:
+    stem, index = name_parts(name)
+    return _word(stem) + (f"_{{{_word(index)}}}" if index else "")
 
 
 def _word(word: str) -> str:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import chain, count
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from analytic.errors import NoFormulaError
 from analytic.symbolic.expression import (
@@ -49,6 +49,14 @@ class Abbreviation(Symbol):
     """The name of a sub-expression. In a product it stands where a sum would, after the parameters."""
 
 
+class Indexed(Abbreviation):
+    """A letter with words for its index, and perhaps an argument: p_failed(t)."""
+
+    def __init__(self, letter: str, index: str, argument: str = "") -> None:
+        self.letter, self.index, self.argument = letter, index, argument
+        super().__init__(f"{letter}_{index}{argument}")
+
+
 class Printer:
     """Writes plain text. Another notation overrides the methods that spell each kind of node.
 
@@ -70,6 +78,8 @@ class Printer:
 
     def _dispatch(self, node: Expression) -> Printed:
         match node:
+            case Indexed():
+                return self.indexed(node), ATOM
             case Symbol():
                 return self.symbol(self.visible(node.name)), ATOM
             case Rounded():
@@ -96,14 +106,14 @@ class Printer:
 
     def _product(self, coefficient: fmpq, factors: Sequence[Expression]) -> Printed:
         top, bottom = abs(coefficient.p), coefficient.q
-        above: list[Printed] = [(str(top), ATOM)] if top != 1 else []
-        below: list[Printed] = [(str(bottom), ATOM)] if bottom != 1 else []
+        above: list[Printed] = [self.integer(top)] if top != 1 else []
+        below: list[Printed] = [self.integer(bottom)] if bottom != 1 else []
         for factor in sorted(factors, key=_order):
             if isinstance(factor, Power) and has_minus(factor.exponent):
                 below.append(self.printed(factor.base**-factor.exponent))
             else:
                 above.append(self.printed(factor))
-        written = self.times(above or [("1", ATOM)])
+        written = self.times(above or [self.integer(1)])
         if below:
             written = self.quotient(written, self.times(below))
         return ("-" + self.bound(written, PRODUCT), SUM) if coefficient < 0 else written
@@ -124,6 +134,12 @@ class Printer:
 
     def symbol(self, name: str) -> str:
         return name
+
+    def integer(self, value: int | fmpz) -> Printed:
+        return str(value), ATOM
+
+    def indexed(self, node: Indexed) -> str:
+        return node.name
 
     def decimal(self, written: str) -> Printed:
         return written, ATOM

@@ -32,6 +32,10 @@ class Value:
         """The value as text."""
         return _INFINITIES.get(self._answer) or decimal(self._real(digits), digits)
 
+    def enclosure(self, digits: int) -> Real:
+        """The value, exactly or as a ball."""
+        return arb(_INFINITIES[self._answer]) if self._answer in _INFINITIES else self._real(digits)
+
     def is_given_by(self, formula: Expression) -> bool:
         """Whether a general formula has this value at this point, as far as that can be told."""
         if formula in _INFINITIES or self._answer in _INFINITIES:

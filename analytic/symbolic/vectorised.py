@@ -1,78 +1,117 @@
-"""An expression over numpy arrays in double precision, with a running estimate of its rounding error.
+"""A formula over numpy arrays, each point in the cheapest arithmetic that can be trusted there.
 
-The estimate tells which points can be trusted. The others (cancellation, overflow, 0/0) are left to the exact route.
+The points that none can settle (0/0, a rate of 0) are left to the model itself.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial, reduce
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from flint import arb, ctx
 
-from analytic.errors import InputTypeError
-from analytic.numeric.trapezoid import integrate_floats
+from analytic.errors import InputTypeError, ValmError
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.evaluation import ball, looks_positive
+from analytic.symbolic.evaluation import evaluate, looks_positive
 from analytic.symbolic.expression import (
     TIME,
-    Call,
     Expression,
     Integral,
     MeijerG,
-    Number,
-    Power,
-    Product,
-    Rounded,
-    Sum,
     Symbol,
-    as_integer,
+    Values,
+    walk,
 )
-from analytic.symbolic.floats import array_function, compiled
 from analytic.symbolic.parameters import Assignments, Parameters, name_of
+from analytic.symbolic.parser import as_expression
+from analytic.symbolic.rounding import SMALLEST, Array, Estimate, Estimator
 
-Array = NDArray[Any]
-_Estimate = tuple[Array, Array]
-"""Values, and estimates of their absolute errors."""
-
-_TOLERANCE = 1e-12
-_ROUNDING = 2.0**-53
-_SMALLEST = 2.0**-1022
+_CHUNK = 1 << 14
+_BALL_BITS = (128, 512)
 
 
 def over_arrays(
-    expression: Expression | None, parameters: Parameters, given: Assignments, exact: Callable[[Assignments], float]
+    expression: Expression | None,
+    parameters: Parameters,
+    given: Assignments,
+    tolerance: float,
+    exact: Callable[[Assignments], float],
 ) -> Any:
     """The values at arrays of parameters: from the expression where it can be trusted, and elsewhere from `exact`."""
+    values, _ = in_floats(expression, parameters, given, tolerance)
+    arrays = {name_of(key): np.broadcast_to(np.asarray(x, dtype=float), values.shape) for key, x in given.items()}
+    for index in map(tuple, np.argwhere(np.isnan(values))):
+        values[index] = exact({name: array[index] for name, array in arrays.items()})
+    return values[()]
+
+
+def in_floats(expression: Expression | None, parameters: Parameters, given: Assignments, tolerance: float) -> Estimate:
+    """The values and their errors, with NaN where the tolerance or a condition is not clearly met."""
     parameters.read(dict.fromkeys(given, 0))
     try:
         arrays = {name_of(key): np.asarray(array, dtype=float) for key, array in given.items()}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except (TypeError, ValueError) as error:
         raise InputTypeError(f"parameters must be arrays of numbers whose shapes broadcast: {error}") from None
-    point = {name: np.asarray(float(ball(value))) for name, value in parameters.defaults.items()} | arrays
-    values = np.full(shape, np.nan)
+    values, errors, known = np.full(shape, np.nan), np.full(shape, np.nan), {*parameters.defaults, *arrays}
     # A condition over all times can be checked at t alone only if it holds by its shape.
     plain = all(each.must is Must.NOT_BE_NEGATIVE and looks_positive(each.expression) for each in parameters.over_time)
-    if expression is not None and plain and expression.names <= point.keys():
-        conditions = [each for each in parameters.conditions if each.expression.names <= point.keys()]
-        shaped = (name for each in parameters.over_time for name in each.expression.names & point.keys() - TIME.names)
+    if expression is not None and plain and expression.names <= known:
+        conditions = [each for each in parameters.conditions if each.expression.names <= known]
+        shaped = (name for each in parameters.over_time for name in each.expression.names & known - TIME.names)
         conditions += [Condition(Symbol(name), Must.BE_POSITIVE, name) for name in shaped]
-        values[...] = _trusted_values(expression, conditions, point)
-    for index in map(tuple, np.argwhere(np.isnan(values))):
-        values[index] = exact({name: np.broadcast_to(array, shape)[index] for name, array in arrays.items()})
-    return values[()]
+        fixed = {name: value for name, value in parameters.defaults.items() if name not in arrays}
+        flat = {name: np.broadcast_to(array, shape).ravel() for name, array in arrays.items()}
+        for start in range(0, values.size, _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            point = {name: array[chunk] for name, array in flat.items()}
+            with np.errstate(all="ignore"):
+                values.flat[chunk], errors.flat[chunk] = _trusted(expression, conditions, fixed, point, tolerance)
+    return values, errors
 
 
-def _trusted_values(expression: Expression, conditions: Iterable[Condition], point: Mapping[str, Array]) -> Array:
-    """The values, with NaN wherever they may be off by more than `_TOLERANCE` or a condition is not clearly met."""
-    with np.errstate(all="ignore"):
-        estimator = _Estimator(point)
-        values, errors = estimator.estimate(expression)
-        trusted = np.isfinite(values) & (errors <= _TOLERANCE * np.abs(values))
-        for condition in conditions:
-            trusted = trusted & _clearly_met(condition, *estimator.estimate(condition.expression))
-        return np.where(trusted, values, np.nan)
+def _trusted(
+    expression: Expression, conditions: Iterable[Condition], fixed: Values, point: Mapping[str, Array], tolerance: float
+) -> Estimate:
+    """In doubles; what cancels there in the widest hardware float; and what is still in doubt in balls."""
+    estimator, size = Estimator(fixed, point, np.float64), max(map(len, point.values()), default=1)
+    valid = np.full(size, True)
+    for condition in conditions:
+        valid &= _clearly_met(condition, *estimator.estimate(condition.expression))
+    values, errors = (np.broadcast_to(each.real, size).copy() for each in estimator.estimate(expression))
+
+    def doubtful() -> Array:
+        return np.flatnonzero(valid & ~(np.isfinite(values) & (errors <= tolerance * np.abs(values))))
+
+    nodes = list(walk([expression]))
+    if (
+        len(left := doubtful())
+        and tolerance > 1e-16
+        and not any(isinstance(node, Integral | MeijerG) for node in nodes)
+    ):
+        wide = {name: _widened(array[left]) for name, array in point.items()}
+        found, error = Estimator(fixed, wide, np.longdouble).estimate(expression)
+        values[left], errors[left] = found.real, error + 2.0**-53 * np.abs(found)
+        for index in doubtful():
+            own = {name: as_expression(array[index]) for name, array in point.items()}
+            values[index], errors[index] = _in_balls(expression, {**fixed, **own}, tolerance)
+    values[~valid] = values[doubtful()] = np.nan
+    return values, errors
+
+
+def _widened(array: Array) -> Array:
+    """A float stands for the decimal that it prints as."""
+    distinct, places = np.unique(array, return_inverse=True)
+    return np.array(list(map(repr, distinct.tolist())), dtype=np.longdouble)[places]
+
+
+def _in_balls(expression: Expression, point: Values, tolerance: float) -> tuple[float, float]:
+    for bits in _BALL_BITS:
+        with ctx.workprec(bits), suppress(ValmError):
+            value = arb(evaluate(expression, {name: evaluate(point[name]) for name in expression.names}))
+            if value.rad() < abs(value) * tolerance / 100 and abs(value) > SMALLEST:
+                return float(value), abs(float(value)) * 2.0**-53 + float(value.rad())
+    return np.nan, np.nan
 
 
 def _clearly_met(condition: Condition, values: Array, errors: Array) -> Any:
@@ -90,88 +129,3 @@ def _clearly_met(condition: Condition, values: Array, errors: Array) -> Any:
         case Must.BE_REAL:
             return np.isfinite(values)
     return False
-
-
-class _Estimator:
-    def __init__(self, point: Mapping[str, Array]) -> None:
-        self._point = point
-        self._known: dict[Expression, _Estimate] = {}
-
-    def estimate(self, node: Expression) -> _Estimate:
-        if node not in self._known:
-            self._known[node] = self._compute(node)
-        return self._known[node]
-
-    def _compute(self, node: Expression) -> _Estimate:
-        match node:
-            case Number() | Rounded() | Call(children=()):
-                exact = ball(node)
-                value = np.asarray(float(exact))
-                return value, np.asarray(float((exact - float(value)).abs_upper()) + _SMALLEST * (exact != 0))
-            case Symbol():
-                return self._point[node.name], _ROUNDING * np.abs(self._point[node.name])
-            case Sum():
-                return reduce(_add, map(self.estimate, node.children))
-            case Product():
-                return reduce(
-                    _multiply, map(self.estimate, node.children), _rounded(float(ball(Number(node.coefficient))), 0.0)
-                )
-            case Power():
-                return _power(self.estimate(node.base), self.estimate(node.exponent), as_integer(node.exponent))
-            case Call():
-                return _apply(array_function(node.function), [self.estimate(child) for child in node.children])
-            case MeijerG():
-                return self.estimate(node.equals)
-            case Integral(is_charted=True):
-                return _integrals(node, self._point)
-        return np.asarray(np.nan), np.asarray(np.nan)
-
-
-def _rounded(values: Any, errors: Any) -> _Estimate:
-    """Add one rounding, or one underflow, to the errors."""
-    return values, errors + _ROUNDING * np.abs(values) + _SMALLEST
-
-
-def _add(left: _Estimate, right: _Estimate) -> _Estimate:
-    return _rounded(left[0] + right[0], left[1] + right[1])
-
-
-def _multiply(left: _Estimate, right: _Estimate) -> _Estimate:
-    return _rounded(left[0] * right[0], left[1] * (np.abs(right[0]) + right[1]) + right[1] * np.abs(left[0]))
-
-
-def _power(base: _Estimate, exponent: _Estimate, whole: int | None) -> _Estimate:
-    values = base[0] ** exponent[0]
-    relative = np.abs(exponent[0] * base[1] / base[0])
-    if whole is None:
-        relative = relative + np.abs(np.log(np.abs(base[0]))) * exponent[1]
-    # The estimate is of first order, and means nothing once the base is mostly error.
-    return _rounded(values, np.where(relative < 1e-3, np.abs(values) * relative, np.nan))
-
-
-def _integrals(node: Integral, point: Mapping[str, Array]) -> _Estimate:
-    body, limits, names = compiled(node.body), list(map(compiled, node.children[1:])), sorted(node.names)
-
-    def integrand(at: Mapping[str, Any], times: Array) -> Any:
-        return body({**at, node.variable.name: times})
-
-    points = np.broadcast(0, *(point[name] for name in names))
-    found = []
-    for _, *values in points:
-        at = dict(zip(names, values, strict=True))
-        low, high, *scales = (float(limit(at)) for limit in limits)
-        found.append(integrate_floats(partial(integrand, at), low, high, scales))
-    totals, errors = np.reshape(np.transpose(found), (2, *points.shape))
-    return totals, errors
-
-
-def _apply(function: Callable[..., Any], arguments: list[_Estimate]) -> _Estimate:
-    """A function, whose sensitivity is found by moving its arguments through their errors."""
-
-    def at(shift: int) -> Array:
-        return np.asarray(function(*(values + shift * errors for values, errors in arguments)))
-
-    values = at(0)
-    return _rounded(
-        values, np.maximum(np.abs(at(2) - values), np.abs(at(-2) - values)) + 8 * _ROUNDING * np.abs(values)
-    )

@@ -31,6 +31,9 @@ class Lifetime(Source):
     def __hash__(self) -> int:
         return hash(self.law)
 
+    def described(self, states: Sequence[object]) -> str:
+        return str(self.law)
+
     def _ends(self, alive: Expression, failed: Expression) -> Sequence[Expression]:
         return [alive, *[ZERO] * (self.size - 2), failed]
 
@@ -99,6 +102,10 @@ class Levelled(Source):
 
     def __hash__(self) -> int:
         return hash(self.process)
+
+    def described(self, states: Sequence[object]) -> str:
+        pairs = zip(self.process.states, self.levels, strict=True)
+        return f"{self.process.kind}, {listing(f'{own} as {states[level]}' for own, level in pairs)}"
 
     @cached_property
     def _members(self) -> dict[int, list[State]]:

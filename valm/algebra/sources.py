@@ -9,9 +9,9 @@ from functools import cached_property, reduce
 from operator import mul, or_
 from typing import Any
 
-from analytic.errors import InputTypeError, MeasureError, ModelError, Place
+from analytic.errors import InputTypeError, MeasureError, ModelError, Place, listing
 from analytic.processes.transients.question import Transient
-from analytic.symbolic.conditions import Condition, Must
+from analytic.symbolic.conditions import Condition, Must, brief
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import TIME, ZERO, Expression, Number, add, substitute
 from analytic.symbolic.parameters import Parameters, Scope
@@ -41,6 +41,10 @@ class Source(ABC):
     def changes(self) -> bool:
         """Whether they depend on t."""
         return TIME.name in self.timing.used
+
+    def described(self, states: Sequence[object]) -> str:
+        """Its definition in a line, given the names of the states."""
+        return f"[{listing(map(brief, self.at_time(Request())), 6)}]"
 
     def floats(self, request: Request) -> list[float]:
         """Their values, for a numeric request."""

@@ -137,6 +137,9 @@ class Vector:
     def __repr__(self) -> str:
         return f"Vector([{', '.join(map(str, self))}])"
 
+    def _repr_latex_(self) -> str | None:
+        return self.probability()._repr_latex_()
+
     def __eq__(self, other: object) -> bool:
         """Whether the entries are the same, whatever the values of the symbols."""
         if not isinstance(other, Vector) or len(other) != len(self):

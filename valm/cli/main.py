@@ -8,9 +8,10 @@ import sys
 from collections.abc import Sequence
 
 from analytic.errors import ValmError, unknown
-from valm.cli import simulate, solve, verify
+from valm.cli import find, report, simulate, solve, sweep, verify
+from valm.cli.options import settle_format
 
-_COMMANDS = {"solve": solve, "simulate": simulate, "verify": verify}
+_COMMANDS = {"solve": solve, "sweep": sweep, "find": find, "report": report, "simulate": simulate, "verify": verify}
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
@@ -58,7 +59,9 @@ def _run(arguments: list[str]) -> int:
             raise unknown("command", name, _COMMANDS)
         _COMMANDS[name].configure(parsers[name])
         # Only a command's own parser lets measures and options come in any order.
-        status: int = _COMMANDS[name].run(parsers[name].parse_intermixed_args(rest))
+        options = parsers[name].parse_intermixed_args(rest)
+        settle_format(options)
+        status: int = _COMMANDS[name].run(options)
         return status
     if parser.parse_args(arguments).version:
         from importlib.metadata import version

@@ -3,7 +3,7 @@
 import argparse
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +19,15 @@ from valm.files.output import write_text
 from valm.files.tables import Dialect
 
 _MOST_DIGITS = 100_000
+_BY_SUFFIX = {
+    "tex": "latex",
+    "py": "python",
+    "m": "matlab",
+    "xlsx": "excel",
+    "md": "markdown",
+    "gv": "dot",
+    "yml": "yaml",
+}
 
 
 def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formulas: bool = True) -> None:
@@ -55,8 +64,17 @@ def add_level(parser: argparse.ArgumentParser) -> None:
 
 def add_output(parser: argparse.ArgumentParser, formats: list[str]) -> None:
     """Add the format, of which the first is the default, and the file."""
-    parser.add_argument("--format", type=str.lower, choices=formats, default=formats[0], help="default: %(default)s")
+    parser.add_argument(
+        "--format", type=str.lower, choices=formats, help=f"default: by the name of the file, or {formats[0]}"
+    )
+    parser.set_defaults(formats=formats)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a file")
+
+
+def settle_format(options: argparse.Namespace) -> None:
+    """Without --format, the suffix of the output file decides."""
+    named = _BY_SUFFIX.get(suffix := options.output.suffix[1:].lower(), suffix) if options.output else None
+    options.format = options.format or (named if named in options.formats else options.formats[0])
 
 
 def put(options: argparse.Namespace, text: str) -> None:
@@ -88,7 +106,7 @@ def opened(options: argparse.Namespace) -> Iterator[Model]:
         yield model.with_values({name: text for name, text in map(_assignment, options.set) if name not in variables})
 
 
-def prepared(model: Model, formula: Formula, options: argparse.Namespace) -> Formula:
+def prepared(model: Model, formula: Formula, options: argparse.Namespace, varied: Collection[str] = ()) -> Formula:
     """A formula of the model, in the symbols and within the budget that the options ask for."""
     formula = formula.with_budget(0 if options.numeric else options.budget)
     own = {name: text for name, text in map(_assignment, options.set) if name in _variables(model, formula)}
@@ -100,7 +118,7 @@ def prepared(model: Model, formula: Formula, options: argparse.Namespace) -> For
     for name in set(options.keep) - set(known):
         raise unknown("parameter", name, known, "in --keep")
     return formula.subs(
-        {name: value for name, value in formula.parameters.defaults.items() if name not in options.keep}
+        {name: value for name, value in formula.parameters.defaults.items() if name not in (*options.keep, *varied)}
     )
 
 

@@ -9,10 +9,13 @@ from analytic.errors import MeasureError, listing
 from analytic.model import Model
 from analytic.processes.process import Process
 from valm.cli.options import add_model_options, add_output, opened, positive, prepared, put
+from valm.files.output import writing
 from valm.reports.answers import Solution, answer
 from valm.reports.as_json import as_json
 from valm.reports.as_latex import as_latex
 from valm.reports.as_text import as_text
+from valm.reports.export.code import as_c, as_matlab, as_python
+from valm.reports.export.spreadsheet import as_cells, as_workbook
 from valm.systems.system import System
 
 SUMMARY = "find the formula and the value of each measure"
@@ -20,6 +23,7 @@ _EXAMPLES = """examples:
   valm solve two_of_three.yaml
   valm solve two_of_three.yaml mttf "steady(failed)" --set lam=1e-6
   valm solve two_of_three.yaml "8760*unavailability" --format latex"""
+_WRITERS = {"json": as_json, "latex": as_latex, "python": as_python, "c": as_c, "excel": as_cells}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser, "what to find (default: the usual measures)")
     parser.add_argument("--causes", metavar="STATE", help="the likeliest states of the components behind a system's")
     parser.add_argument("--top", type=positive, default=5, metavar="N", help="how many causes (default: %(default)s)")
-    add_output(parser, ["text", "json", "latex"])
+    add_output(parser, ["text", "json", "latex", "python", "c", "matlab", "excel"])
 
 
 def run(options: argparse.Namespace) -> int:
@@ -40,7 +44,11 @@ def run(options: argparse.Namespace) -> int:
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
         solution = Solution(model, answers, classes)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
-    put(options, _written(solution, options))
+    if options.format == "excel" and options.output and options.output.suffix.lower() == ".xlsx":
+        with writing(options.output) as file:
+            file.write(as_workbook(solution))
+    else:
+        put(options, _written(solution, options))
     if not on_screen:
         _repeat_notes(solution)
     return int(any(each.failed for each in solution.answers))
@@ -64,7 +72,9 @@ def _written(solution: Solution, options: argparse.Namespace) -> str:
     if options.format == "text":
         width = 80 if options.output else min(max(shutil.get_terminal_size().columns, 50), 120)
         return as_text(solution, width, whole=bool(options.output))
-    return as_json(solution) if options.format == "json" else as_latex(solution)
+    if options.format == "matlab":
+        return as_matlab(solution, options.output and options.output.stem)
+    return _WRITERS[options.format](solution)
 
 
 def _repeat_notes(solution: Solution) -> None:

@@ -1,10 +1,11 @@
 """Solved measures, ready to be written in any format."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from analytic import Classification
-from analytic.errors import AccuracyError, MissingValueError
+from analytic.errors import AccuracyError, MissingValueError, UndefinedError
 from analytic.model import Model
 from analytic.symbolic.conditions import brief
 from analytic.symbolic.expression import Expression
@@ -23,7 +24,7 @@ class Answer:
     notes: Sequence[str]
     failed: bool = False
     error: str | None = None
-    """The largest error of a fit."""
+    """The largest error of a fit, or the relative error of a leading term."""
 
     @property
     def expressions(self) -> list[Expression]:
@@ -58,11 +59,13 @@ class Solution:
 
 def answer(measure: str, formula: Formula, digits: int) -> Answer:
     """Solve one measure."""
-    tree = None if formula.form == "numeric" else formula.tree
+    tree = formula.general
     integral = formula.integral.tree if formula.integral and tree else None
     integral = None if integral == tree else integral
-    found = Answer(measure, formula.form, tree, integral, None, [], error=str(formula.error) if formula.error else None)
+    found = Answer(measure, formula.form, tree, integral, None, [])
     try:
+        with suppress(MissingValueError, UndefinedError, AccuracyError):
+            found = replace(found, error=formula.error.decimal(3) if formula.error else None)
         return replace(found, value=formula.decimal(digits), notes=formula.notes())
     except MissingValueError as error:
         return replace(found, notes=formula.notes() + [str(error)] * (tree is None))

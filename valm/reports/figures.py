@@ -4,8 +4,10 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from analytic import Sweep
 from analytic.crosscheck import GrowingRuns
 from analytic.errors import unknown
 
@@ -13,12 +15,17 @@ FORMATS = ("png", "svg", "pdf")
 _MOST_CURVES = 10
 
 
-def new_axes(rows: int = 1) -> Any:
-    """The axes of a new figure, one above the other."""
-    figure = Figure(figsize=(7, 1.6 + 2.6 * rows), layout="constrained")
-    axes = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
-    for each in axes:
-        each.grid(alpha=0.3)
+def new_axes() -> Any:
+    """The axes of a new figure."""
+    axes = Figure(figsize=(7, 4.2), layout="constrained").subplots()
+    axes.grid(alpha=0.3)
+    return axes
+
+
+def curves(sweep: Sweep, title: str, log_x: bool, log_y: bool) -> Any:
+    """The plot of a sweep."""
+    axes = sweep.plot(new_axes(), log_x=log_x, log_y=log_y)
+    axes.set_title(title, fontsize="medium", parse_math=False, wrap=True)
     return axes
 
 
@@ -27,13 +34,15 @@ def rendered(axes: Any, suffix: str) -> bytes:
     if (kind := suffix.lower().lstrip(".")) not in FORMATS:
         raise unknown("picture format", kind, FORMATS)
     content = io.BytesIO()
-    axes.figure.savefig(content, format=kind, dpi=130)
+    # Text stays text, and the same figure gives the same file.
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "valm", "pdf.fonttype": 42}):
+        axes.figure.savefig(content, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
     return content.getvalue()
 
 
 def convergence(runs: GrowingRuns, limits: Sequence[float]) -> Any:
     """The running mean of each state's fraction of time, with its analytic value dashed."""
-    [axes] = new_axes()
+    axes = new_axes()
     lines, states = [], sorted(sorted(range(len(limits)), key=lambda state: -limits[state])[:_MOST_CURVES])
     for state in states:
         lines += axes.plot(runs.lengths, runs.running_means[:, state])

@@ -1,6 +1,6 @@
 """`System`: named components and the structure that joins them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
@@ -53,6 +53,7 @@ class System(Model):
     """
 
     kind = "system"
+    _up: frozenset[int]
 
     def __init__(
         self,
@@ -72,14 +73,14 @@ class System(Model):
         with within(("up",)):
             self._up = frozenset(range(size - 1)) if up is None else self._space.select(up, "in up")
         reader = Reader(self._space, Scope(parameters))
-        self._components = {
+        self.components = {
             str(name): reader.component(str(name), given, ("components", name))
             for name, given in as_mapping(components, "components", "names to vectors").items()
         }
         own = as_mapping(operations, "operations", "names to operations")
         rules = {name: reader.operation(name, given) for name, given in own.items()}
         with within(("structure",), "the structure"):
-            self._network = Network(compose(structure, self._components, rules), size)
+            self._network = Network(compose(structure, self.components, rules), size)
         timings = {id(unit.source.timing): unit.source.timing for unit in self._network.units}
         self._timing = reduce(or_, timings.values())
         if any(TIME.name in constant.names for constant in self._network.constants):
@@ -289,14 +290,25 @@ class System(Model):
 
         return requirement([[entry(j, k) for k in range(size)] for j in range(size)], goal.source.at_time(request))
 
+    def entry_of(self, component: str, state: State) -> Formula:
+        """The probability at time t that a component is in a state."""
+        if component not in self.components:
+            raise unknown("component", component, self.components)
+        source, index = self.components[component], self._space.index(state)
+
+        def derive(request: Request) -> Expression:
+            return source.at_time(request)[index]
+
+        return Formula(derive, self.parameters | source.timing)
+
     def _unit(self, component: str) -> Unit:
         """The unit of that name or, where there are only copies of the component, the first of them."""
         units = self._network.units
         found = [x for x in units if x.label == str(component)] or [x for x in units if x.component == str(component)]
-        if not found and str(component) in self._components:
+        if not found and str(component) in self.components:
             raise MeasureError(f"the component {component} is not part of the structure")
         if not found:
-            raise unknown("component", component, self._components)
+            raise unknown("component", component, self.components)
         return found[0]
 
     def simulation(self, laboratory: Any) -> Any:
@@ -335,11 +347,10 @@ class System(Model):
     def summary(self) -> list[str]:
         up = listing(self.states[index] for index in sorted(self._up))
         lines = [f"system: {self.structure}", f"states: {listing(self.states)}", f"up: {up}"]
-        for name, source in self._components.items():
-            if isinstance(source, Levelled):
-                pairs = zip(source.process.states, source.levels, strict=True)
-                lines.append(f"{name}: {source.process.kind}, {listing(f'{x} as {self.states[k]}' for x, k in pairs)}")
-        return lines
+        return lines + [f"{name}: {text}" for name, text in self.parts() if isinstance(self.components[name], Levelled)]
+
+    def parts(self) -> Iterator[tuple[str, str]]:
+        return ((name, source.described(self.states)) for name, source in self.components.items())
 
 
 def _numeric(parameters: Parameters) -> Request:

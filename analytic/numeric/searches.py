@@ -1,0 +1,102 @@
+"""Roots and peaks of a function that gives balls, in brackets that hold them for certain."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import arb, ctx, fmpq
+
+from analytic.numeric.digits import Real
+
+_MOST_STEPS = 600
+_HALF = fmpq(1, 2)
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """A point is somewhere from `low` to `high`."""
+
+    low: fmpq
+    high: fmpq
+
+    @property
+    def middle(self) -> fmpq:
+        """Its centre."""
+        return (self.low + self.high) / 2
+
+    @property
+    def value(self) -> Real:
+        """The point, exactly or as a ball at the working precision."""
+        return self.low if self.low == self.high else arb(self.low).union(arb(self.high))
+
+
+@dataclass(frozen=True)
+class Search:
+    """A function, the relative `tolerance` of a bracket, and whether the argument is `whole`.
+
+    A search stops early where the balls no longer tell, and its bracket then holds fewer digits.
+    """
+
+    function: Callable[[fmpq], Real]
+    tolerance: fmpq
+    whole: bool = False
+
+    def sign(self, point: fmpq) -> int:
+        """1, -1, or 0 if the value is 0 or cannot be told from it."""
+        value = self.function(point)
+        return (value > 0) - (value < 0)
+
+    def _is_narrow(self, low: fmpq, high: fmpq, least: int) -> bool:
+        return high - low <= (least if self.whole else self.tolerance * min(abs(low), abs(high)))
+
+    def _near(self, point: fmpq, width: fmpq) -> fmpq:
+        """A short decimal close to a point, so that the numbers stay small and a round solution is met exactly."""
+        unit = fmpq(10) ** int((width.p.bit_length() - width.q.bit_length()) * 0.30103 // 1 - 2)
+        return fmpq((point + _HALF).floor()) if self.whole else (point / unit + _HALF).floor() * unit
+
+    def root(self, low: fmpq, high: fmpq) -> Bracket:
+        """By chords, whose stale end is halved in weight (the Illinois method), and by halving where they are slow."""
+        side, weights, last = self.sign(low), [self._size(low), self._size(high)], -1
+        for step in range(_MOST_STEPS):
+            if self._is_narrow(low, high, 1):
+                break
+            share = fmpq(1, 2) if step % 4 == 3 or self.whole else weights[0] / (weights[0] + weights[1])
+            share = min(max(share, fmpq(1, 10**4)), 1 - fmpq(1, 10**4))
+            probe = self._near(low + share * (high - low), min(share, 1 - share) * (high - low))
+            probe = fmpq(0) if low < 0 < high else probe
+            if not (found := self.sign(probe)):
+                return self.around(probe, low, high)
+            moved = int(found != side)
+            low, high = (low, probe) if moved else (probe, high)
+            weights[moved], weights[1 - moved] = self._size(probe), weights[1 - moved] / (2 if moved == last else 1)
+            last = moved
+        return Bracket(low, high)
+
+    def _size(self, point: fmpq) -> fmpq:
+        with ctx.workprec(40):
+            size = abs(arb(self.function(point)) + 0)
+        return size.mid().fmpq() if size.is_finite() else fmpq(10) ** 300
+
+    def around(self, point: fmpq, low: fmpq, high: fmpq) -> Bracket:
+        """The narrowest bracket whose ends have signs, around a point that has none."""
+        if self.function(point) == 0:
+            return Bracket(point, point)
+        width = self.tolerance * (abs(point) or high - low) / 4
+        while width < high - low and not all(self.sign(min(max(point + x, low), high)) for x in (-width, width)):
+            width *= 4
+        return Bracket(max(point - width, low), min(point + width, high))
+
+    def peak(self, low: fmpq, middle: fmpq, high: fmpq, side: int) -> tuple[Bracket, fmpq]:
+        """The highest point (side 1) or the lowest, by golden sections, and the best point met. It may be at an end."""
+        ties = 0
+        for _ in range(_MOST_STEPS):
+            far = high if high - middle > middle - low else low
+            if self._is_narrow(low, high, 0) or abs(far - middle) <= int(self.whole) or ties > 2:
+                break
+            probe = self._near(middle + (far - middle) * fmpq((382, 550, 800)[ties], 1000), abs(far - middle))
+            ours, theirs = (side * self.function(each) for each in (middle, probe))
+            ties = 0 if theirs > ours or theirs < ours else ties + 1
+            if theirs > ours:
+                low, middle, high = (middle, probe, high) if probe > middle else (low, probe, middle)
+            elif theirs < ours:
+                low, high = (low, probe) if probe > middle else (probe, high)
+        return Bracket(middle, middle) if self.whole else Bracket(low, high), middle

@@ -1,0 +1,89 @@
+"""The leading term of a measure as some parameters shrink together: the engineer's rule of thumb."""
+
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from analytic.errors import AccuracyError, MeasureError, NoFormulaError, UndefinedError, listing
+from analytic.numeric.digits import decimal, refine
+from analytic.study.sensitivity import checked_name, is_whole
+from analytic.symbolic.evaluation import ball, evaluate, looks_positive
+from analytic.symbolic.expression import INFINITY, ZERO, Computed, Expression, Number, Symbol
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.request import Request
+from analytic.symbolic.series import Expander
+from analytic.symbolic.tidy import tidy
+
+_SMALL = Symbol("small factor")
+_MOST_BITS = 400
+
+
+def leading(formula: Formula, parameter: Any, *others: Any) -> Formula:
+    """The first term of M as the parameters are all multiplied by a factor that goes to 0.
+
+    Its `error` is its relative error, which its notes give too.
+
+    >>> rule = leading(Formula.of("1 - exp(-lam*t)"), "lam")
+    >>> rule, rule.notes(lam=0.01, t=2)
+    (lam*t, ['its relative error at these values is 0.0100'])
+    """
+    names = [checked_name(formula, each) for each in (parameter, *others)]
+    for name in filter(partial(is_whole, formula), names):
+        raise MeasureError(f"{name} is a whole number, and cannot shrink")
+
+    def scaled(request: Request, factor: Expression) -> Request:
+        shrunk = {name: factor * request.fixed.get(name, Symbol(name)) for name in names}
+        return replace(request, fixed={**request.fixed, **shrunk}, notes=[])
+
+    def in_symbols(request: Request) -> Expression:
+        tree = formula.derive(scaled(replace(request, numeric=False), _SMALL))
+        if tree in (ZERO, INFINITY, -INFINITY):
+            return tree
+        series = Expander(_SMALL, formula.parameters.defaults, request.signed, request.budget).leading(tree)
+        (lowest, coefficient), *later = series.terms
+        if not all(looks_positive(tidy(exponent - lowest)) for exponent, _ in later):
+            request.notes.append("which term leads depends on the exponents, and this one does at their values")
+        return coefficient
+
+    def term(request: Request) -> Expression:
+        try:
+            return in_symbols(request)
+        except NoFormulaError:
+            if not request.numeric:
+                raise
+        at = cache(lambda bits: formula.derive(scaled(request, Number(fmpq(2) ** -bits))))
+        return Computed(partial(_in_the_limit, at, names))
+
+    def derive(request: Request) -> Expression:
+        found = term(request)
+        if request.numeric and found not in (INFINITY, -INFINITY):
+            with suppress(UndefinedError, AccuracyError):
+                miss = found / formula.derive(request) - 1
+                request.notes.append(
+                    f"its relative error at these values is {decimal(refine(partial(evaluate, miss), 3), 3)}"
+                )
+        return found
+
+    error = Formula(term, formula.parameters, formula.budget) / formula - 1
+    return Formula(derive, formula.parameters, formula.budget, error=error)
+
+
+def _in_the_limit(at: Any, names: list[str]) -> arb:
+    """M(ε)/ε^r at two tiny ε, where the power r is read off their ratio. Their difference bounds what is left."""
+    bits = min(ctx.prec, _MOST_BITS) if arb(refine(partial(ball, at(2)), 30)).rel_accuracy_bits() > 64 else 24
+    first, second = (arb(refine(partial(ball, at(each)), bits // 3)) for each in (bits, bits + 8))
+    if first.is_zero() and second.is_zero():
+        return first
+    if not first / second > 0:
+        raise AccuracyError("the measure could not be found at values small enough to show its leading term")
+    slope = float((first / second).log() / arb(2).log()) / 8
+    power = Fraction(slope).limit_denominator(100) if abs(slope) < 1000 else Fraction(0)
+    if abs(slope - power) > 1e-5:
+        raise MeasureError(f"the measure does not behave as a power of {listing(names)}, so it has no leading term")
+    order = fmpq(power.numerator, power.denominator)
+    early, late = first * arb(2) ** (order * bits), second * arb(2) ** (order * (bits + 8))
+    return late + arb(0, 4 * (early - late).abs_upper())

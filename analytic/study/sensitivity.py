@@ -1,0 +1,133 @@
+"""Derivatives and elasticities of a measure.
+
+The formula is that of the measure, differentiated. The value comes from the model itself, solved at points close by,
+so that it exists for every form, and is right where the formula is not.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from analytic.errors import MeasureError, ModelError, NoFormulaError, UndefinedError, unknown
+from analytic.symbolic import differentiation
+from analytic.symbolic.conditions import Must
+from analytic.symbolic.evaluation import ball
+from analytic.symbolic.expression import INFINITY, TIME, Computed, Expression, Number, Symbol, substitute
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.modes import by_modes
+from analytic.symbolic.parameters import name_of
+from analytic.symbolic.printing import length
+from analytic.symbolic.rational import Field
+from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import Writer
+
+_POINTS = 5
+_STAND_IN = Symbol("varied parameter")
+
+
+def derivative(formula: Formula, parameter: Any) -> Formula:
+    """dM/dp.
+
+    >>> derivative(Formula.of("mu/(lam + mu)"), "mu")
+    lam/(lam + mu)**2
+    """
+    name = checked_name(formula, parameter)
+    if is_whole(formula, name):
+        raise MeasureError(f"{name} is a whole number, so there is no derivative by it")
+    if formula.error and name != TIME.name and formula.form == "approximate":
+        raise MeasureError("a fit holds at the values of its parameters, so only its derivative by t has a meaning")
+
+    def derive(request: Request) -> Expression:
+        if request.numeric:
+            nearby = _Nearby(formula, request, name)
+            return Computed(nearby.slope) if name in formula.parameters.used else Number(0)
+        own = Symbol(name)
+        # The name may also stand in what replaces other parameters, and that use is not varied.
+        free = _STAND_IN if name != TIME.name and any(name in x.names for x in request.fixed.values()) else own
+        fixed = {key: value for key, value in request.fixed.items() if key != name}
+        tree = _finite(formula.derive(replace(request, fixed=fixed if free == own else {**fixed, name: free})))
+        slope = _shortest(differentiation.derivative(tree, free, between_steps=True), request.budget)
+        return substitute(slope, {free.name: request.fixed.get(name, own)})
+
+    return Formula(derive, formula.parameters, formula.budget)
+
+
+def elasticity(formula: Formula, parameter: Any) -> Formula:
+    """(p/M)·dM/dp: by how many per cent the measure moves when the parameter moves by one.
+
+    >>> elasticity(Formula.of("mu/(lam + mu)"), "mu")
+    lam/(lam + mu)
+    """
+    return derivative(formula, parameter) * Symbol(name_of(parameter)) / formula
+
+
+def checked_name(formula: Formula, parameter: Any) -> str:
+    """The name of one of a formula's parameters, or t."""
+    name = name_of(parameter)
+    if name not in (*formula.parameters.names, TIME.name):
+        raise unknown("parameter", name, [*formula.parameters.names, TIME.name])
+    return name
+
+
+def is_whole(formula: Formula, name: str) -> bool:
+    """Whether a parameter takes only whole values, as the time of a DTMC does."""
+    return any(x.expression == Symbol(name) and x.must is Must.BE_WHOLE for x in formula.parameters.conditions)
+
+
+def _finite(answer: Expression) -> Expression:
+    if answer in (INFINITY, -INFINITY):
+        raise MeasureError("the measure is infinite, so it has no derivative")
+    return answer
+
+
+def _shortest(expression: Expression, budget: int) -> Expression:
+    with suppress(NoFormulaError):
+        field = Field([expression], budget)
+        tidied = by_modes(field.element(expression), Writer(field))
+        return tidied if length(tidied) <= 2 * length(expression) else expression
+    return expression
+
+
+class _Nearby:
+    """The model's answers on both sides of a point. A side where the model is not valid is left out."""
+
+    def __init__(self, formula: Formula, request: Request, name: str) -> None:
+        self._formula, self._request, self._name, self._memo = formula, request, name, Memo(8 * _POINTS)
+        self._centre = _finite(formula.derive(request))
+
+    def slope(self) -> arb:
+        """One-sided differences. The step is such that their truncation and the error of the values balance."""
+        with ctx.workprec(2 * ctx.prec):
+            centre, point = ball(self._centre), ball(self._request.fixed[self._name])
+            bits = ctx.prec if centre.contains(0) else min(max(centre.rel_accuracy_bits(), 20), ctx.prec)
+            size = 0 if point.is_zero() else int((abs(point).log() / arb(2).log()).mid().floor().fmpz())
+            steps = [fmpq(2) ** (size - bits // _POINTS - finer) for finer in ((0, 5, 10) if bits < 64 else (0,))]
+            sides = []
+            for side in (1, -1):
+                with suppress(ModelError):
+                    sides.append(min((self._difference(centre, side * step) for step in steps), key=arb.rad))
+        if not sides:
+            raise MeasureError(f"{self._name} cannot change alone and leave the model valid, so there is no derivative")
+        if min(each.rel_accuracy_bits() for each in sides) > 12 and abs(sides[0] - sides[-1]) > abs(sides[0]) / 100:
+            raise UndefinedError(f"the measure has a corner at this value of {self._name}, and no derivative")
+        return sides[0].intersection(sides[-1]) if sides[0].overlaps(sides[-1]) else sides[0].union(sides[-1])
+
+    def _difference(self, centre: arb, step: fmpq) -> arb:
+        """Σ (-1)^(k+1)·Δ^k/k over the step, with its last term for its error."""
+        values = [centre, *(ball(self._answer(k * step)) for k in range(1, _POINTS + 1))]
+        terms = [
+            sum(((-1) ** (j + 1) * math.comb(k, j) * values[j] for j in range(k + 1)), arb(0)) / (k * step)
+            for k in range(1, _POINTS + 1)
+        ]
+        return sum(terms, arb(0, terms[-1].abs_upper()))
+
+    def _answer(self, shift: fmpq) -> Expression:
+        def solve() -> Expression:
+            fixed = {**self._request.fixed, self._name: self._request.fixed[self._name] + shift}
+            self._formula.parameters.check(fixed)
+            return _finite(self._formula.derive(replace(self._request, fixed=fixed, notes=[])))
+
+        return self._memo.get(shift, solve)

@@ -1,0 +1,173 @@
+"""Measures over a grid of parameters, as arrays, as tables of right digits, and as curves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import product
+from typing import Any
+
+from analytic.errors import AccuracyError, InputTypeError, ModelError, UndefinedError
+from analytic.numeric.digits import settled
+from analytic.study.sensitivity import checked_name
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.evaluation import number
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parser import Quantity, as_expression
+
+MOST_POINTS = 20_000_000
+_MOST_CURVES = 40
+_MOST_POINTS_TIDIED = 2000
+_LINE_STYLES = ("-", "--", ":", "-.")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`formulas` by name, over all the combinations of the `grid`'s values. Its first parameter varies slowest."""
+
+    formulas: Mapping[str, Formula]
+    grid: Mapping[str, Any]
+
+    @cached_property
+    def points(self) -> dict[str, Any]:
+        """The values of each parameter as floats."""
+        import numpy as np
+
+        def floats(values: Any) -> Any:
+            return values.astype(float) if isinstance(values, np.ndarray) else np.array(list(map(number, values)))
+
+        return {name: floats(values) for name, values in self.grid.items()}
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values of each parameter."""
+        return tuple(map(len, self.grid.values()))
+
+    @property
+    def _crossed(self) -> dict[str, Any]:
+        import numpy as np
+
+        return dict(zip(self.points, np.meshgrid(*self.points.values(), indexing="ij", sparse=True), strict=True))
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """An array for each measure, with an axis for each parameter."""
+        return {name: formula.function()(self._crossed) for name, formula in self.formulas.items()}
+
+    def rows(self, digits: int = 12, faults: list[str] | None = None) -> Iterator[list[str | None]]:
+        """The parameters and then the measures at each point, as text of which every digit is right.
+
+        A value that cannot be found is None, and its reason is appended to `faults`. Without that list it is raised.
+        """
+        from analytic.symbolic.vectorised import in_floats
+
+        exact = [list(map(as_expression, values)) for values in self.grid.values()]
+        small, tolerance = math.prod(self.shape) <= _MOST_POINTS_TIDIED, 10.0 ** -min(digits + 2, 99)
+        estimates = [in_floats(x.general, x.parameters, self._crossed, tolerance) for x in self.formulas.values()]
+        columns = [zip(values.flat, errors.flat, strict=True) for values, errors in estimates]
+        labels = product(*(list(map(brief, values)) for values in exact))
+        for values, names, *floats in zip(product(*exact), labels, *columns, strict=True):
+            row: list[str | None] = list(names)
+            for formula, (value, error) in zip(self.formulas.values(), floats, strict=True):
+                written = settled(float(value), float(error), digits)
+                # Zeros at the end may mean a value that is exact, and reads better without them.
+                if written is None or (small and written.partition("e")[0].endswith("0000")):
+                    written = _exactly(
+                        partial(formula.decimal, digits, dict(zip(self.grid, values, strict=True))), faults
+                    )
+                row.append(written)
+            yield row
+
+    def with_values(self, table: Iterable[list[str | None]]) -> Sweep:
+        """The same sweep with its arrays taken from its rows, so that they are not computed twice."""
+        import numpy as np
+
+        found, count = replace(self), len(self.grid)
+        columns = np.array([[float(each or "nan") for each in row[count:]] for row in table]).T
+        vars(found)["values"] = {name: x.reshape(self.shape) for name, x in zip(self.formulas, columns, strict=True)}
+        return found
+
+    @property
+    def abscissa(self) -> str:
+        """The parameter with the most values, or the last of those."""
+        return max(list(self.grid)[::-1], key=lambda name: len(self.grid[name]))
+
+    @property
+    def ordinate(self) -> str:
+        """The names of the measures, or what they have in common if they are many."""
+        whole, kinds = ", ".join(self.formulas), {name.partition("(")[0] for name in self.formulas}
+        return whole if len(whole) < 40 else kinds.pop() if len(kinds) == 1 else ""
+
+    def curves(self) -> dict[str, Any]:
+        """The values along the abscissa, for each measure and combination of the other parameters, by their labels."""
+        import numpy as np
+
+        axis, others = list(self.grid).index(self.abscissa), [name for name in self.grid if name != self.abscissa]
+        if (count := len(self.formulas) * math.prod(self.shape) // self.shape[axis]) > _MOST_CURVES:
+            raise ModelError(f"a plot holds up to {_MOST_CURVES} curves, and this one has {count}. List fewer values")
+        settings = list(product(*([f"{name} = {value:g}" for value in self.points[name]] for name in others)))
+        return {
+            ", ".join([measure] * (len(self.formulas) > 1 or not others) + list(setting)): curve
+            for measure, values in self.values.items()
+            for setting, curve in zip(
+                settings, np.moveaxis(values, axis, -1).reshape(-1, self.shape[axis]), strict=True
+            )
+        }
+
+    def plot(self, axes: Any = None, *, log_x: bool = False, log_y: bool = False) -> Any:
+        """Draw the curves, with labels and a legend, onto matplotlib axes or else the current ones."""
+        if axes is None:
+            from matplotlib import pyplot
+
+            axes = pyplot.gca()
+        curves, points = self.curves(), self.points[self.abscissa]
+        order, marker = points.argsort(), "." if len(points) <= 25 else ""
+        lines = [
+            axes.plot(points[order], curve[order], marker=marker, linestyle=_LINE_STYLES[k // 10])[0]
+            for k, curve in enumerate(curves.values())
+        ]
+        names = [each.replace("$", r"\$") for each in (self.abscissa, self.ordinate, *curves)]
+        axes.set(xlabel=names[0], ylabel=names[1])
+        axes.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear")
+        if not log_y:
+            axes.ticklabel_format(axis="y", useOffset=False)
+        axes.legend(lines, names[2:], **({"loc": "center left", "bbox_to_anchor": (1, 0.5)} if len(lines) > 3 else {}))
+        return axes
+
+
+def sweep(results: Formula | Mapping[Any, Formula], grid: Mapping[Any, Any] | None = None, /, **named: Any) -> Sweep:
+    """A formula, or several by name, over the values given for each of some parameters.
+
+    >>> found = sweep(Formula.of("a/(a + b)"), a=[1, 2], b=[0, 1, 3])
+    >>> found.values["value"][1], next(found.rows())
+    (array([1.        , 0.66666667, 0.4       ]), ['1', '0', '1'])
+    """
+    formulas = {str(name): x for name, x in results.items()} if isinstance(results, Mapping) else {"value": results}
+    values: dict[str, Any] = {}
+    for key, given in {**(grid or {}), **named}.items():
+        if isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) != 1:
+            raise InputTypeError(f"the values of {key} must be a list or an array, but got {given!r}")
+        [name] = {checked_name(formula, key) for formula in formulas.values()}
+        values[name] = given if hasattr(given, "astype") else list(map(_number, given))
+    if not values or not 0 < math.prod(map(len, values.values())) <= MOST_POINTS:
+        raise ModelError(f"a sweep needs a parameter to vary, and has from 1 to {MOST_POINTS} points")
+    return Sweep(formulas, values)
+
+
+def _number(quantity: Quantity) -> Any:
+    value = as_expression(quantity)
+    if value.names:
+        raise ModelError(f"the values of a sweep must be numbers, but one is {brief(value)}")
+    return value
+
+
+def _exactly(solve: Callable[[], str], faults: list[str] | None) -> str | None:
+    try:
+        return solve()
+    except (AccuracyError, UndefinedError) as error:
+        if faults is None:
+            raise
+        faults.append(str(error))
+        return None

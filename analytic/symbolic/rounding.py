@@ -1,0 +1,161 @@
+"""An expression over numpy arrays, with a running estimate of its rounding error."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial, reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+from numpy.typing import NDArray
+
+from analytic.errors import ValmError
+from analytic.numeric.digits import refine
+from analytic.numeric.trapezoid import integrate_floats
+from analytic.symbolic.evaluation import evaluate
+from analytic.symbolic.expression import (
+    Call,
+    Expression,
+    Integral,
+    MeijerG,
+    Number,
+    Power,
+    Product,
+    RootSum,
+    Sum,
+    Symbol,
+    Values,
+    as_integer,
+    substitute,
+)
+from analytic.symbolic.floats import array_function, compiled
+
+Array = NDArray[Any]
+Estimate = tuple[Array, Array]
+"""Values, and estimates of their absolute errors."""
+
+SMALLEST = 2.0**-1022
+
+
+class Estimator:
+    """In floats of one `kind`, at arrays of some symbols and the exact values of the others."""
+
+    def __init__(self, fixed: Values, point: Mapping[str, Array], kind: Any) -> None:
+        self._fixed, self._point, self._kind = fixed, point, kind
+        self._known: dict[Expression, Estimate] = {}
+
+    def estimate(self, node: Expression) -> Estimate:
+        if node not in self._known:
+            self._known[node] = self._compute(node)
+        return self._known[node]
+
+    def _compute(self, node: Expression) -> Estimate:
+        if node.names <= self._fixed.keys():
+            return _constant(node, frozenset((name, self._fixed[name]) for name in node.names), self._kind)
+        match node:
+            case Symbol():
+                return _rounded(self._point[node.name], 0.0)
+            case Sum():
+                return reduce(_add, map(self.estimate, node.children))
+            case Product():
+                return reduce(_multiply, map(self.estimate, (Number(node.coefficient), *node.children)))
+            case Power():
+                return _power(self.estimate(node.base), self.estimate(node.exponent), as_integer(node.exponent))
+            case Call():
+                return _apply(array_function(node.function), [self.estimate(child) for child in node.children])
+            case MeijerG():
+                return self.estimate(node.equals)
+            case Integral(is_charted=True) if not any(name.startswith("#") for name in node.names):
+                return _integrals(node, {name: self.estimate(Symbol(name))[0] for name in node.names})
+            case RootSum():
+                return reduce(_add, (self._at_root(node, root) for root in self._roots(node)))
+        return np.asarray(np.nan), np.asarray(np.nan)
+
+    def _roots(self, node: RootSum) -> list[Estimate]:
+        """The eigenvalues of the companion matrices, polished by Newton's method."""
+        parts = np.stack(np.broadcast_arrays(*(self.estimate(each)[0] for each in node.coefficients)), axis=-1)
+        degree = len(node.coefficients) - 1
+        companion = np.tile(np.eye(degree, k=-1), (*parts.shape[:-1], 1, 1))
+        companion[..., -1] = np.nan_to_num((-parts[..., :-1] / parts[..., -1:]).astype(float), posinf=0, neginf=0)
+        found = []
+        for root in np.moveaxis(np.linalg.eigvals(companion).astype(np.result_type(self._kind, 1j)), -1, 0):
+            for _ in range(3):
+                value, error = self._at_root(node, (root, 0 * abs(root)), node.polynomial)
+                slope = sum(k * parts[..., k] * root ** (k - 1) for k in range(1, degree + 1))
+                root = root - value / slope
+            found.append(_rounded(root, (np.abs(value) + error) / np.abs(slope)))
+        # Two that have run into each other stand for one root twice.
+        apart = reduce(np.logical_and, (abs(x[0] - y[0]) > 1e3 * (x[1] + y[1]) for x, y in combinations(found, 2)))
+        return [(np.where(apart, root, np.nan), error) for root, error in found]
+
+    def _at_root(self, node: RootSum, root: Estimate, body: Expression | None = None) -> Estimate:
+        inner = Estimator(self._fixed, self._point, self._kind)
+        inner._known = self._known | {node.variable: root}
+        return inner.estimate(body or node.body)
+
+
+@lru_cache(maxsize=4096)
+def _constant(node: Expression, values: frozenset[tuple[str, Expression]], kind: Any) -> Estimate:
+    try:
+        exact = refine(partial(evaluate, substitute(node, dict(values))), 21)
+        with ctx.workprec(100):
+            head = float(exact := arb(exact))
+            value = np.asarray(kind(head) + kind(float(exact - head)))
+            is_exact = exact == head
+    except ValmError:
+        return np.asarray(np.nan), np.asarray(np.nan)
+    return (value, np.zeros(())) if is_exact else _rounded(value, float(exact.rad()))
+
+
+def _rounded(values: Any, errors: Any) -> Estimate:
+    """Add one rounding, or one underflow, to the errors."""
+    return values, np.finfo(values.dtype).epsneg * np.abs(values) + (errors + SMALLEST)
+
+
+def _add(left: Estimate, right: Estimate) -> Estimate:
+    return _rounded(left[0] + right[0], left[1] + right[1])
+
+
+def _multiply(left: Estimate, right: Estimate) -> Estimate:
+    return _rounded(left[0] * right[0], left[1] * (np.abs(right[0]) + right[1]) + right[1] * np.abs(left[0]))
+
+
+def _power(base: Estimate, exponent: Estimate, whole: int | None) -> Estimate:
+    values = base[0] ** (exponent[0] if whole is None or abs(whole) > 64 else whole)
+    relative = np.abs(exponent[0] * base[1] / base[0])
+    if whole is None:
+        relative = relative + np.abs(np.log(np.abs(base[0]))) * exponent[1]
+    # The estimate is of first order, and means nothing once the base is mostly error.
+    return _rounded(values, np.where(relative < 1e-3, np.abs(values) * relative, np.nan))
+
+
+def _integrals(node: Integral, point: Mapping[str, Array]) -> Estimate:
+    body, limits, names = compiled(node.body), list(map(compiled, node.children[1:])), sorted(node.names)
+
+    def integrand(at: Mapping[str, Any], times: Array) -> Any:
+        return body({**at, node.variable.name: times})
+
+    points = np.broadcast(0, *(point[name] for name in names))
+    found = []
+    for _, *values in points:
+        at = dict(zip(names, values, strict=True))
+        low, high, *scales = (float(limit(at)) for limit in limits)
+        found.append(integrate_floats(partial(integrand, at), low, high, scales))
+    totals, errors = np.reshape(np.transpose(found), (2, *points.shape))
+    return totals, errors
+
+
+def _apply(function: Callable[..., Any], arguments: list[Estimate]) -> Estimate:
+    """A function, whose sensitivity is found by moving its arguments through their errors."""
+
+    def at(shift: int) -> Array:
+        return np.asarray(function(*(values + shift * errors for values, errors in arguments)))
+
+    try:
+        values = at(0)
+    except TypeError:  # a special function has no wide or complex version
+        return np.asarray(np.nan), np.asarray(np.nan)
+    if function is np.exp:
+        return _rounded(values, np.abs(values) * np.expm1(arguments[0][1] + 2 * np.finfo(values.dtype).eps))
+    moved = np.maximum(np.abs(at(2) - values), np.abs(at(-2) - values))
+    return _rounded(values, moved + 4 * np.finfo(values.dtype).eps * np.abs(values))

@@ -1,0 +1,173 @@
+"""The first terms of an expression as one positive symbol goes to 0, in powers that need not be whole or numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, reduce
+from itertools import count
+
+from analytic.errors import NoFormulaError, UndefinedError
+from analytic.symbolic.differentiation import derivative
+from analytic.symbolic.evaluation import number
+from analytic.symbolic.expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expression,
+    MeijerG,
+    Number,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    Values,
+    add,
+    as_integer,
+    call,
+    exp,
+    substitute,
+)
+from analytic.symbolic.gamma_functions import gamma
+from analytic.symbolic.piecewise import branch, gaps_of
+from analytic.symbolic.roots import distributed_power
+from analytic.symbolic.tidy import tidy
+
+_DEPTHS = (1, 2, 3, 5, 8)
+_MOST_TERMS = 40
+_ARGUMENT = Symbol("#argument")
+_ANY_POSITIVE = Number(137) / 100
+
+
+@dataclass(frozen=True)
+class Series:
+    """Pairs of an exponent and its coefficient, the lowest first, and the `order` of what is left out."""
+
+    terms: tuple[tuple[Expression, Expression], ...]
+    order: float = math.inf
+
+
+class Expander:
+    """Expands in `small`. Symbolic exponents and corners are ordered as at the `typical` values."""
+
+    def __init__(self, small: Symbol, typical: Values, signed: frozenset[str], budget: int) -> None:
+        self._small, self._typical, self._signed, self._budget = small, typical, signed, budget
+        self._value = cache(self._typical_value)
+        self._depth = 0
+        self._known: dict[Expression, Series] = {}
+
+    def leading(self, expression: Expression) -> Series:
+        """A series of at least one term, unless the expression is 0. It goes deeper while its terms cancel."""
+        for self._depth in _DEPTHS:
+            self._known = {}
+            try:
+                found = self._of(expression)
+            except UndefinedError:
+                continue
+            if found.terms or expression == ZERO:
+                return found
+        raise NoFormulaError("no leading power was found")
+
+    def _typical_value(self, expression: Expression) -> float:
+        return number(
+            substitute(expression, {name: self._typical.get(name, _ANY_POSITIVE) for name in expression.names})
+        )
+
+    def _lowest(self, series: Series) -> float:
+        return self._value(series.terms[0][0]) if series.terms else series.order
+
+    def _collected(self, pairs: Iterable[tuple[Expression, Expression]], order: float) -> Series:
+        sums: dict[Expression, list[Expression]] = {}
+        for exponent, coefficient in pairs:
+            sums.setdefault(tidy(exponent), []).append(coefficient)
+        terms: list[tuple[Expression, Expression]] = []
+        for exponent in sorted((each for each in sums if self._value(each) < order - 1e-9), key=self._value):
+            if terms and (self._value(exponent) >= self._value(terms[0][0]) + self._depth or len(terms) > _MOST_TERMS):
+                return Series(tuple(terms), self._value(exponent))
+            if (coefficient := tidy(add(*sums[exponent]), self._budget)) != ZERO:
+                terms.append((exponent, coefficient))
+        return Series(tuple(terms), order)
+
+    def _sum(self, parts: list[Series]) -> Series:
+        return self._collected((term for part in parts for term in part.terms), min(part.order for part in parts))
+
+    def _product(self, left: Series, right: Series) -> Series:
+        order = min(left.order + self._lowest(right), right.order + self._lowest(left))
+        return self._collected(((a + b, x * y) for a, x in left.terms for b, y in right.terms), order)
+
+    def _composed(self, coefficient: Callable[[int], Expression], inner: Series) -> Series:
+        """Σ coefficient(k)·inner^k, for an inner series that goes to 0."""
+        power, parts, step = _constant(ONE), [], self._lowest(inner)
+        if step <= 0:
+            raise UndefinedError("too few terms are known")
+        for k in count():
+            parts.append(self._product(_constant(coefficient(k)), power))
+            if (k + 1) * step > self._depth or k >= _MOST_TERMS:
+                return self._sum([*parts, Series((), (k + 1) * step)])
+            power = self._product(power, inner)
+        raise AssertionError
+
+    def _of(self, node: Expression) -> Series:
+        if node not in self._known:
+            self._known[node] = self._expanded(node) if self._small.name in node.names else _constant(node)
+        return self._known[node]
+
+    def _expanded(self, node: Expression) -> Series:
+        match node:
+            case Symbol():
+                return Series(((ONE, ONE),))
+            case Sum():
+                return self._sum(list(map(self._of, node.children)))
+            case Product():
+                return reduce(self._product, map(self._of, node.children), _constant(Number(node.coefficient)))
+            case Power() if self._small.name not in node.exponent.names:
+                return self._power(self._of(node.base), node.exponent)
+            case Power():
+                return self._of(exp(node.exponent * call("log", node.base)))
+            case MeijerG():
+                return self._of(node.equals)
+            case Call() if (gaps := gaps_of(node)) and len(gaps) == 1 and (gap := self._of(gaps[0])).terms:
+                return self._of(branch(node, 1 if self._value(gap.terms[0][1]) > 0 else -1))
+            case Call() if not any(self._small.name in each.names for each in node.children[:-1]):
+                return self._call(node, self._of(node.children[-1]))
+        raise NoFormulaError("it has no series that a rule gives")
+
+    def _power(self, base: Series, exponent: Expression) -> Series:
+        if not base.terms:
+            raise UndefinedError("too few terms are known")
+        (lowest, first), *others = base.terms
+        rest = Series(tuple((x - lowest, c / first) for x, c in others), base.order - self._value(lowest))
+        root = first**exponent if as_integer(exponent) is not None else distributed_power(first, exponent, self._signed)
+
+        def binomial(k: int) -> Expression:
+            return reduce(lambda product, j: product * (exponent - j) / (j + 1), range(k), root)
+
+        return self._product(Series(((lowest * exponent, ONE),)), self._composed(binomial, rest))
+
+    def _call(self, node: Call, inner: Series) -> Series:
+        *fixed, _ = node.children
+        if self._lowest(inner) < 0:
+            if node.function == "exp" and inner.terms and self._value(inner.terms[0][1]) < 0:
+                return Series((), 1000)
+            raise NoFormulaError(f"the argument of {node.function} grows without bound")
+        centre = add(*(coefficient for exponent, coefficient in inner.terms if exponent == ZERO))
+        if node.function in ("lowergamma", "uppergamma") and centre == ZERO:
+            side = 1 if node.function == "lowergamma" else -1
+            tail = self._composed(lambda k: side * (-1) ** k / (call("factorial", k) * (fixed[0] + k)), inner)
+            return self._sum(
+                [self._product(self._power(inner, fixed[0]), tail), _constant(gamma(fixed[0]) * (side < 0))]
+            )
+        if node.function in ("log", "betainc", "gamma") and centre == ZERO:
+            raise NoFormulaError(f"{node.function} has no power series at 0")
+        slopes: list[Expression] = [Call(node.function, (*fixed, _ARGUMENT))]
+
+        def taylor(k: int) -> Expression:
+            slopes.extend([derivative(slopes[-1], _ARGUMENT) / k] if k else [])
+            return substitute(slopes[k], {_ARGUMENT.name: centre})
+
+        return self._composed(taylor, Series(tuple(x for x in inner.terms if x[0] != ZERO), inner.order))
+
+
+def _constant(value: Expression) -> Series:
+    return Series(((ZERO, value),) if value != ZERO else ())

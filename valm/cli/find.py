@@ -1,0 +1,59 @@
+"""`valm find`: the value of a parameter that gives a measure a value, or its least or greatest one."""
+
+import argparse
+import json
+import sys
+
+from analytic import Solution, find
+from analytic.errors import ModelError, within
+from analytic.symbolic.printing import sympy_text
+from valm.cli.options import add_model_options, add_output, opened, prepared, put
+from valm.cli.ranges import named_parts
+
+SUMMARY = "solve a design question for one parameter"
+_EXAMPLES = """examples:
+  valm find two_of_three.yaml availability --equals 0.99999 --vary mu=0.001:10
+  valm find age_replacement.yaml "reward(cost)" --min --vary T=10:3000
+  valm find wear.yaml std --max --vary t=0:1"""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    parser.epilog = _EXAMPLES
+    add_model_options(parser)
+    parser.add_argument("measure", metavar="MEASURE", help="the measure")
+    parser.add_argument(
+        "--vary", required=True, action="append", metavar="NAME=FROM:TO", help="the unknown, and its range"
+    )
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--equals", metavar="VALUE", help="find every point where the measure has this value, or equals another")
+    add("--min", dest="extreme", action="store_const", const="min", help="find its least value, ends included")
+    add("--max", dest="extreme", action="store_const", const="max", help="find its greatest value")
+    add_output(parser, ["text", "json"])
+
+
+def run(options: argparse.Namespace) -> int:
+    """Search and write. The status is 1 if there is no solution."""
+    name, ends, is_range = named_parts(options.vary[0])
+    if not is_range or len(ends) != 2 or options.vary[1:]:
+        raise ModelError("find takes one --vary NAME=FROM:TO")
+    options.measures = [options.measure]
+    with opened(options) as model:
+        formula = prepared(model, model.measure(options.measure), options, [name])
+        with within((), "--equals"):
+            target = options.equals and prepared(model, model.measure(options.equals), options, [name])
+        found = find(formula, name, *ends, equals=target or None, extreme=options.extreme, digits=options.digits)
+
+    def fields(solution: Solution) -> dict[str, str]:
+        formula = {"formula": sympy_text(solution.formula.tree)} if solution.formula else {}
+        return formula | {name: solution.point, options.measure: solution.value}
+
+    def line(solution: Solution) -> str:
+        sides = dict.fromkeys([name, *([str(solution.formula)] if solution.formula else []), solution.point])
+        return f"{' = '.join(sides)}\n  {options.measure} = {solution.value}\n"
+
+    whole = {"solutions": list(map(fields, found))} | ({"reason": found.reason} if found.reason else {})
+    put(options, json.dumps(whole, indent=2) + "\n" if options.format == "json" else "".join(map(line, found)))
+    if not found:
+        print(f"valm: there is no solution: {found.reason}", file=sys.stderr)
+    return int(not found)

@@ -1,0 +1,47 @@
+"""The values of --vary: a:b, a:b:step, or a list."""
+
+import math
+
+from analytic.errors import ModelError, within
+from analytic.study.sweeps import MOST_POINTS
+from analytic.symbolic.evaluation import number
+from analytic.symbolic.expression import Expression, Number
+from analytic.symbolic.parser import as_expression
+
+_USAGE = "--vary takes NAME=FROM:TO, NAME=FROM:TO:STEP or NAME=X,Y,Z"
+
+
+def named_parts(text: str) -> tuple[str, list[Expression], bool]:
+    """The name, its numbers, and whether they are a range and not a list. Semicolons allow decimal commas in a list."""
+    name, sign, rest = text.partition("=")
+    parts = rest.split(":" if ":" in rest else ";" if ";" in rest else ",")
+    if not sign or (":" in rest and len(parts) > 3):
+        raise ModelError(f'{_USAGE}, but got "{text}"')
+    with within((), f"--vary {text}"):
+        values = [as_expression(part) for part in parts]
+        if any(value.names for value in values) or (":" in rest and not all(isinstance(x, Number) for x in values)):
+            raise ModelError("the values must be numbers")
+    return name.strip(), values, ":" in rest
+
+
+def spread(values: list[Expression], points: int, logarithmic: bool, whole: bool) -> list[Expression]:
+    """The points of a range: by its step, or so many from end to end. They are short, and print exactly."""
+    low, high, *steps = values
+    if steps:
+        count = number((high - low) / steps[0]) if number(steps[0]) else -1
+        if not 0 <= count < MOST_POINTS:
+            raise ModelError(f"the step must lead from the start to the end, in at most {MOST_POINTS} points")
+        return [low + k * steps[0] for k in range(math.floor(count + 1e-12) + 1)]
+    if logarithmic and min(number(low), number(high)) <= 0:
+        raise ModelError("a logarithmic range must lie above 0")
+    if not 2 <= points <= MOST_POINTS:
+        raise ModelError(f"a range has from 2 to {MOST_POINTS} points")
+    first, last, shares = number(low), number(high), [k / (points - 1) for k in range(1, points - 1)]
+    inner = [first * (last / first) ** x if logarithmic else first + (last - first) * x for x in shares]
+    closeness = max(abs(first), abs(last)) * points / (abs(last - first) or 1)
+    digits = 3 + math.ceil(math.log10(closeness or 1))
+    rounded = (
+        Number(round(x)) if whole else as_expression(f"{x if abs(x) > 1e-15 * abs(first) else 0:.{digits}g}")
+        for x in inner
+    )
+    return list(dict.fromkeys([low, *rounded, high]))

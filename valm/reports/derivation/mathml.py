@@ -1,0 +1,117 @@
+"""Expressions as MathML, which a browser typesets with no script and no network."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+
+from flint import fmpz
+
+from analytic.symbolic.expression import HALF, Binder, Call, Integral, MeijerG, Power, RootSum
+from analytic.symbolic.latex import greek_letter, name_parts
+from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Indexed, Printed, Printer
+
+_NAMES = {
+    "log": "ln",
+    "acos": "arccos",
+    "sign": "sgn",
+    "gamma": "Γ",
+    "uppergamma": "Γ",
+    "lowergamma": "γ",
+    "digamma": "ψ",
+}
+_NAMES |= {"betainc": "I", "Heaviside": "θ", "hyp1f1": "₁F₁", "KroneckerDelta": "δ", "pi": "π", "oo": "∞"}
+_FENCES = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
+_COMMA = "<mo>,</mo>"
+
+
+def finished(markup: str) -> str:
+    """The general printer leaves + and - as they are. In words they were written as character references."""
+    return re.sub(r" ?([+-]) ?", lambda sign: f"<mo>{sign[1].replace('-', '−')}</mo>", markup)
+
+
+def words(text: str, tag: str = "mtext") -> str:
+    """A user's words."""
+    return f"<{tag}>{escape(text).replace('+', '&#43;').replace('-', '&#45;')}</{tag}>"
+
+
+class MathMLPrinter(Printer):
+    """Its output has to be `finished`."""
+
+    def _row(self, printed: Printed) -> str:
+        return f"<mrow>{printed[0]}</mrow>"
+
+    def parenthesised(self, inner: str, fences: str = "()") -> str:
+        tall = "" if re.search("<mfrac|<msubsup|<mtable|<munder", inner) else ' stretchy="false"'
+        return f"<mrow><mo{tall}>{fences[0]}</mo>{inner}<mo{tall}>{fences[1]}</mo></mrow>"
+
+    def symbol(self, name: str) -> str:
+        stem, index = (_word(part, self.names) for part in name_parts(name))
+        return f"<msub>{stem}{index}</msub>" if name_parts(name)[1] else stem
+
+    def indexed(self, node: Indexed) -> str:
+        letter = f"<mi>{node.letter[0]}</mi>"
+        scripts = (
+            f"<msubsup>{letter}{words(node.index)}<mo>′</mo></msubsup>"
+            if "'" in node.letter
+            else f"<msub>{letter}{words(node.index)}</msub>"
+        )
+        argument = re.sub(r"\d", r"<mn>\g<0></mn>", node.argument[1:-1].replace("t", "<mi>t</mi>"))
+        return scripts + (self.parenthesised(argument) if argument else "")
+
+    def integer(self, value: int | fmpz) -> Printed:
+        return f"<mn>{value}</mn>", ATOM
+
+    def decimal(self, written: str) -> Printed:
+        mantissa, _, exponent = written.replace("-", "−").replace("inf", "∞").partition("e")
+        power = f"<mo>·</mo><msup><mn>10</mn><mn>{exponent}</mn></msup>" * bool(exponent)
+        return f"<mn>{mantissa}</mn>{power}", PRODUCT if exponent else ATOM
+
+    def times(self, factors: Sequence[Printed]) -> Printed:
+        if len(factors) == 1:
+            return factors[0]
+        first, *others = (self.bound(each, PRODUCT) for each in factors)
+        spaced = (
+            ("<mo>·</mo>" if re.match("(<msup>|<mrow>)*<mn>", x) else '<mspace width="0.17em"/>') + x for x in others
+        )
+        return first + "".join(spaced), PRODUCT
+
+    def quotient(self, above: Printed, below: Printed) -> Printed:
+        return f"<mfrac>{self._row(above)}{self._row(below)}</mfrac>", POWER
+
+    def power(self, node: Power) -> Printed:
+        if node.exponent == HALF:
+            return f"<msqrt>{self(node.base)}</msqrt>", POWER
+        base = self.bound(self.printed(node.base), ATOM)
+        return f"<msup><mrow>{base}</mrow><mrow>{self(node.exponent)}</mrow></msup>", POWER
+
+    def call(self, node: Call) -> Printed:
+        inner = _COMMA.join(map(self, node.children))
+        if node.function == "exp" and "<mfrac" not in inner:
+            return f"<msup><mi>e</mi><mrow>{inner}</mrow></msup>", POWER
+        if node.function in _FENCES:
+            return self.parenthesised(inner, _FENCES[node.function]), ATOM
+        if node.function == "factorial":
+            return f"{self.bound(self.printed(node.children[0]), ATOM)}<mo>!</mo>", POWER
+        name = f"<mi>{_NAMES.get(node.function, node.function)}</mi>"
+        return (name + self.parenthesised(inner), POWER) if inner else (name, ATOM)
+
+    def meijer(self, node: MeijerG) -> str:
+        rows = "".join(f"<mtr><mtd>{_COMMA.join(map(self, each))}</mtd></mtr>" for each in (node.above, node.below))
+        orders = f"<mtext>{len(node.above)},{len(node.below)}</mtext><mtext>{node.m},{len(node.above)}</mtext>"
+        return f"<msubsup><mi>G</mi>{orders}</msubsup>" + self.parenthesised(
+            f"{self(node.argument)}<mo>|</mo><mtable>{rows}</mtable>"
+        )
+
+    def binder(self, node: Binder) -> Printed:
+        body, variable = self.bound(self.printed(node.body), PRODUCT), self(node.variable)
+        if isinstance(node, RootSum):
+            roots = f"<mrow>{variable}<mo>:</mo>{self(node.polynomial)}<mo>=</mo><mn>0</mn></mrow>"
+            return f"<munder><mo>∑</mo>{roots}</munder>{body}", PRODUCT
+        assert isinstance(node, Integral)
+        limits = "".join(self._row(self.printed(each)) for each in (node.lower, node.upper))
+        return f'<msubsup><mo>∫</mo>{limits}</msubsup>{body}<mspace width="0.17em"/><mi>d</mi>{variable}', PRODUCT
+
+
+def _word(word: str, names: frozenset[str]) -> str:
+    letter = greek_letter(word)
+    return words(letter if letter and letter not in names else word, "mn" if word.isdecimal() else "mi")

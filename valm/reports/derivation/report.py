@@ -1,0 +1,133 @@
+"""The report of a model: its definition, equations, results, plots and cross-check."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from analytic import Formula, SemiMarkov, ValmError, sweep
+from analytic.crosscheck import CrossCheck
+from analytic.model import Model
+from analytic.processes.process import Process
+from analytic.study.sensitivity import is_whole
+from analytic.symbolic.abbreviation import Abbreviator
+from analytic.symbolic.conditions import Must
+from analytic.symbolic.evaluation import number
+from analytic.symbolic.expression import TIME, Expression
+from analytic.symbolic.printing import length
+from valm.reports.answers import Answer, Solution
+from valm.reports.derivation.document import Block, Document, Equations, Heading, Paragraph, Plot, Table
+from valm.reports.derivation.phrases import Phrases
+from valm.reports.derivation.workings import Working, definition, equations
+from valm.reports.equations import WIDTH, lines_of
+from valm.reports.verdicts import check_rows
+from valm.systems.system import System
+
+_LONGEST_SHOWN = 6000
+_MOST_CURVES = 8
+_POINTS = 120
+
+
+def report(
+    model: Model,
+    formulas: Mapping[str, Formula],
+    solve: Callable[[Formula], Answer],
+    language: str = "en",
+    plots: Sequence[Plot] = (),
+    check: CrossCheck | None = None,
+) -> Document:
+    """The document. `solve` gives a formula's answer, in the symbols and to the digits that are wanted."""
+    say = Phrases(language)
+    parts = [*definition(model, say), *equations(model, say)]
+    quantities = [x for part in parts if isinstance(part, Working) for _, x in part.rows]
+    answers = {x: solve(x) for x in (*quantities, *formulas.values()) if isinstance(x, Formula)}
+    shown = [x for each in answers.values() for x in each.expressions if length(x) <= _LONGEST_SHOWN]
+    names = Solution(model, list(answers.values())).names()
+    abbreviator = Abbreviator(shown, WIDTH, names)
+
+    def solved(rows: Sequence[tuple[Expression | str, Expression | Formula]]) -> Iterator[Block]:
+        lines, notes = [], list[str]()
+        for left, right in rows:
+            own = answers[right].expressions if isinstance(right, Formula) else [right]
+            value = answers[right].value if isinstance(right, Formula) else None
+            lines += lines_of(left, (x for x in own if length(x) <= _LONGEST_SHOWN), value, abbreviator)
+            notes += [
+                say("The formula has {} characters, and is left out.", length(x))
+                for x in own
+                if length(x) > _LONGEST_SHOWN
+            ]
+            notes += map(say.note, answers[right].notes) if isinstance(right, Formula) else ()
+        yield from [Equations(lines)] * bool(lines)
+        yield from map(Paragraph, dict.fromkeys(notes))
+
+    blocks = [x for part in parts for x in (solved(part.rows) if isinstance(part, Working) else [part])]
+    blocks.append(Heading(say("Results")))
+    for text, formula in formulas.items():
+        blocks += [*map(Paragraph, filter(None, [say.meaning(text)])), *solved([(text, formula)])]
+    if len(values := [[text, value] for text, x in formulas.items() if (value := answers[x].value)]) > 2:
+        blocks.append(Table([[say("measure"), say("value")], *values]))
+    blocks += [Heading(say("Plots")), *plots] if plots else []
+    if check:
+        heading = list(map(say, ["measure", "analytic", "simulated", "interval", "verdict"]))
+        words = say(
+            "A simulation with the seed {}. The intervals hold together at the level {}.", check.seed, check.level
+        )
+        rows = [[*row[:-1], say(row[-1])] for row in check_rows(check)]
+        blocks += [Heading(say("Cross-check")), Paragraph(words), Table([heading, *rows])]
+    return Document(model.title or say("Reliability model"), language, names, blocks)
+
+
+def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:
+    """The measures in time: those asked for, or else the probabilities of the states and the reliability."""
+    groups: dict[str, dict[str, Formula]] = {}
+    timed = {text: x for text, x in formulas.items() if TIME.name in x.parameters.used}
+    usual = timed or {text: model.measure(text) for text in model.with_values(t=0).usual_measures()}
+    for text, formula in usual.items():
+        name = text.partition("(")[0]
+        is_complement = name in ("point_unavailability", "unreliability") and len(usual) > 1
+        if TIME.name in formula.parameters.used and not is_complement:
+            groups.setdefault("moments" if name in ("mean", "std") else name, {})[text] = formula
+    plots = []
+    for name, group in groups.items():
+        with suppress(ValmError):
+            first = next(iter(group.values()))
+            end, whole = _horizon(model, first, name == "reliability"), is_whole(first, TIME.name)
+            times = sorted(
+                {round(end * k / _POINTS) if whole else float(f"{end * k / _POINTS:.4g}") for k in range(_POINTS + 1)}
+            )
+            found = sweep(dict(list(group.items())[:_MOST_CURVES]), t=times)
+            plots.append(Plot(found.with_values(list(found.rows(6)))))
+    return plots
+
+
+def _horizon(model: Model, formula: Formula, until_failure: bool) -> float:
+    """A round time by which a measure has done most of what it does."""
+    if any(each.expression == TIME and each.must is Must.NOT_EXCEED_ONE for each in formula.parameters.conditions):
+        return 1
+    end = _typical_time(model, until_failure)
+    if TIME.name in model.parameters.defaults and (given := number(model.parameters.defaults[TIME.name])):
+        end = given if end is None or model.parameters.over_time else max(end, given) if until_failure else end
+    end = end or 10
+    unit = 10 ** math.floor(math.log10(end))
+    return float(math.ceil(end / unit - 1e-9) * unit)
+
+
+def _typical_time(model: Model, until_failure: bool) -> float | None:
+    """Three times the mean time to failure, or the time by which the probabilities of the states have settled."""
+    with suppress(ValmError):
+        if until_failure and 0 < (mean := model.measure("mttf").numeric().value()) < math.inf:
+            return 3 * mean
+    with suppress(ValmError):
+        if isinstance(model, SemiMarkov):
+            return 3 * sum(filter(math.isfinite, (model.sojourn(x).numeric().value() for x in model.states))) or None
+        assert isinstance(model, Process | System)
+        chances, limits = (list(each.values())[:_MOST_CURVES] for each in (model.probability(), model.steady()))
+        ends = [each.numeric().value() for each in limits]
+
+        def gap(time: float) -> float:
+            return max(abs(float(x.numeric().decimal(4, t=time)) - y) for x, y in zip(chances, ends, strict=True))
+
+        first = 0 if is_whole(chances[0], TIME.name) else -30
+        settled = bisect_left(range(first, 50), True, key=lambda k: gap(2.0**k) < gap(0) / 100)
+        return 2.0 ** (first + settled) if 0 < settled < 50 - first else None
+    return None

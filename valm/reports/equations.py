@@ -1,0 +1,58 @@
+"""Equations laid out in lines that stay on a page, for any way of typesetting them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from analytic.symbolic.abbreviation import Abbreviator
+from analytic.symbolic.expression import Expression, Sum
+from analytic.symbolic.printing import Printer, length, spelled_out
+
+WIDTH = 70
+"""The length, as plain text, of what fits on a typeset line."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """`left` = terms. Words on the left are a measure's name, and text on the right is a decimal.
+
+    A line with nothing on the left gives a further form of the last, unless it `continues` a long sum.
+    """
+
+    left: Expression | str | None
+    right: Sequence[Expression] | str
+    continues: bool = False
+
+
+def lines_of(
+    left: Expression | str, expressions: Iterable[Expression], value: str | None, abbreviator: Abbreviator
+) -> list[Line]:
+    """Each form of a quantity, then its value, and then the definitions of the names that they are the first to use."""
+    lines, definitions, shown = list[Line](), list[Line](), set()
+    for expression in expressions:
+        short, new = abbreviator.shorten(expression)
+        lines += _broken(None if lines else left, short)
+        definitions += [line for name, part in new for line in _broken(name, part)]
+        shown.add(Printer()(short).replace("oo", "inf"))
+    if value not in shown and (value or not lines):
+        lines.append(Line(None if lines else left, value or "?"))
+    return lines + definitions
+
+
+def _broken(left: Expression | str | None, expression: Expression) -> list[Line]:
+    expression = spelled_out(expression)
+    rows, used = [list[Expression]()], 0
+    for term in [each for each, _ in Printer().terms(expression)] if isinstance(expression, Sum) else [expression]:
+        if used and used + length(term) > WIDTH:
+            rows, used = [*rows, []], 0
+        rows[-1].append(term)
+        used += length(term) + 3
+    return [Line(None if k else left, terms, continues=k > 0) for k, terms in enumerate(rows)]
+
+
+def joined(line: Line, printer: Printer) -> str:
+    """The right side, with a sign between its terms."""
+    if isinstance(line.right, str):
+        return printer.decimal(line.right)[0]
+    written = list(map(printer, line.right))
+    signed = (f"- {x[1:]}" if x.startswith("-") else f"+ {x}" for x in written[not line.continues :])
+    return " ".join([*written[: not line.continues], *signed])

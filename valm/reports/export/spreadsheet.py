@@ -1,0 +1,52 @@
+"""A sheet with names in column A, and values and formulas in column B."""
+
+import io
+
+from analytic.errors import within
+from analytic.symbolic.evaluation import number
+from analytic.symbolic.expression import natural_order
+from valm.reports.answers import Solution
+from valm.reports.export.code import formula_of
+from valm.reports.export.languages import Excel
+from valm.reports.export.program import program
+
+
+def _rows(solution: Solution) -> list[tuple[str, float | str | None]]:
+    parameters, formulas = solution.model.parameters, list(map(formula_of, solution.answers))
+    used = {name for formula in formulas for name in formula.names}
+    names = [x for x in dict.fromkeys((*parameters.names, *sorted(used, key=natural_order))) if x in used]
+    rows: list[tuple[str, float | str | None]] = []
+    cells: dict[str, str] = {}
+    for name in names:
+        rows.append((name, number(parameters.defaults[name]) if name in parameters.defaults else None))
+        cells[name] = f"$B${len(rows)}"
+    for answer, formula in zip(solution.answers, formulas, strict=True):
+        code, printer = program(formula), Excel(cells)
+        rows.append(("", None))
+        with within((), answer.measure):
+            for name, part in [*code.steps, (answer.measure, code.result)]:
+                rows.append((name, f"={printer(part)}".replace(" ", "")))
+                cells |= {name: f"B{len(rows)}"} if part is not code.result else {}
+    return rows
+
+
+def as_cells(solution: Solution) -> str:
+    """Lines to paste at the cell A1."""
+    rows = ((" ".join(name.split()), "" if value is None else value) for name, value in _rows(solution))
+    return "".join(f"{chr(39) * name.startswith(('=', '+', '-', '@'))}{name}\t{value}\n" for name, value in rows)
+
+
+def as_workbook(solution: Solution) -> bytes:
+    """An XLSX file. Its formulas work in a spreadsheet of any language."""
+    import openpyxl
+    from openpyxl.styles import Font
+
+    workbook, content, measures = openpyxl.Workbook(), io.BytesIO(), {each.measure for each in solution.answers}
+    sheet = workbook.worksheets[0]
+    for line, (name, value) in enumerate(_rows(solution), 1):
+        label = sheet.cell(line, 1, " ".join(name.split()))
+        label.data_type, label.font = "s", Font(bold=name in measures)
+        sheet.cell(line, 2, value)
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 32, 22
+    workbook.save(content)
+    return content.getvalue()
