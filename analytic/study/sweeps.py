@@ -130,8 +130,11 @@ class Sweep:
         ]
         names = [each.replace("$", r"\$") for each in (self.abscissa, self.ordinate, *curves)]
         axes.set(xlabel=names[0], ylabel=names[1])
-        axes.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear")
-        if not log_y:
+        if log_x:
+            axes.set_xscale("log")
+        if log_y:
+            axes.set_yscale("log", nonpositive="mask")
+        else:
             axes.ticklabel_format(axis="y", useOffset=False)
         axes.legend(lines, names[2:], **({"loc": "center left", "bbox_to_anchor": (1, 0.5)} if len(lines) > 3 else {}))
         return axes

@@ -63,6 +63,8 @@ class Printer:
     `names` are the parameters in use, which a bound variable has to keep clear of.
     """
 
+    equals = "="
+
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.names = frozenset(names)
         self._done: dict[Expression, Printed] = {}

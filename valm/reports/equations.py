@@ -1,7 +1,7 @@
 """Equations laid out in lines that stay on a page, for any way of typesetting them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytic.symbolic.abbreviation import Abbreviator
 from analytic.symbolic.expression import Expression, Sum
@@ -9,6 +9,7 @@ from analytic.symbolic.printing import Printer, length, spelled_out
 
 WIDTH = 70
 """The length, as plain text, of what fits on a typeset line."""
+_SHORT = 48
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Line:
     left: Expression | str | None
     right: Sequence[Expression] | str
     continues: bool = False
+    value: str | None = None
+    """The decimal, where there is room for it on the same line."""
 
 
 def lines_of(
@@ -33,7 +36,9 @@ def lines_of(
         lines += _broken(None if lines else left, short)
         definitions += [line for name, part in new for line in _broken(name, part)]
         shown.add(Printer()(short).replace("oo", "inf"))
-    if value not in shown and (value or not lines):
+    if value and value not in shown and len(lines) == 1 and length(short) <= _SHORT:
+        lines = [replace(lines[0], value=value)]
+    elif value not in shown and (value or not lines):
         lines.append(Line(None if lines else left, value or "?"))
     return lines + definitions
 
@@ -55,4 +60,5 @@ def joined(line: Line, printer: Printer) -> str:
         return printer.decimal(line.right)[0]
     written = list(map(printer, line.right))
     signed = (f"- {x[1:]}" if x.startswith("-") else f"+ {x}" for x in written[not line.continues :])
-    return " ".join([*written[: not line.continues], *signed])
+    value = [f"{printer.equals} {printer.decimal(line.value)[0]}"] if line.value else []
+    return " ".join([*written[: not line.continues], *signed, *value])

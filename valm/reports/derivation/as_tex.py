@@ -31,6 +31,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 _COLOURS = ("blue", "orange", "green!55!black", "red", "violet", "brown", "magenta", "gray")
 _LINE_LENGTH = 100
 _MOST_POINTS = 300
+_MOST_ROWS = 45
 
 
 def as_tex(document: Document) -> str:
@@ -66,7 +67,11 @@ def _table(table: Table, printer: LatexPrinter) -> str:
     wrapped = (rf">{{\raggedright\arraybackslash}}p{{{0.9 * each / sum(widths):.2f}\textwidth}}" for each in widths)
     columns = "l" * len(widths) if sum(widths) <= _LINE_LENGTH else "".join(wrapped)
     heading, *rows = (" & ".join(map(cell, row)) + r" \\" for row in table.rows)
-    return "\n".join([rf"\begin{{longtable}}{{{columns}}}", heading + r" \hline \endhead", *rows, r"\end{longtable}"])
+    # A longtable needs a second run to line up, so it is kept for what does not fit a page.
+    kind, rule = ("longtable", r" \hline \endhead") if len(rows) > _MOST_ROWS else ("tabular", r" \hline")
+    return "\n".join(
+        [rf"\begin{{center}}\begin{{{kind}}}{{{columns}}}", heading + rule, *rows, rf"\end{{{kind}}}\end{{center}}"]
+    )
 
 
 def _plot(plot: Plot) -> str:
@@ -84,7 +89,9 @@ def _plot(plot: Plot) -> str:
     lines = [r"\begin{tikzpicture}[font=\small]", rf"\begin{{axis}}[{', '.join(options)}]"]
     for k, (label, values) in enumerate(curves.items()):
         pairs = sorted(zip(points, values, strict=True))[:: 1 + len(points) // _MOST_POINTS]
-        coordinates = "\n".join(f"({x:.6g},{y:.9g})" for x, y in pairs if math.isfinite(y))
+        coordinates = "\n".join(
+            f"({x:.6g},{y:.9g})" for x, y in pairs if math.isfinite(y) and (y > 0 or not plot.log_y)
+        )
         style = f"{_COLOURS[k % len(_COLOURS)]}, thick, {'dashed' if k // len(_COLOURS) % 2 else 'solid'}"
         lines += [rf"\addplot[{style}] coordinates {{{coordinates}}};", rf"\addlegendentry{{{escaped(label)}}}"]
     return "\n".join([*lines, r"\end{axis}", r"\end{tikzpicture}"])

@@ -6,7 +6,7 @@ from html import escape
 
 from flint import fmpz
 
-from analytic.symbolic.expression import HALF, Binder, Call, Integral, MeijerG, Power, RootSum
+from analytic.symbolic.expression import HALF, Binder, Call, Integral, MeijerG, Power, RootSum, Symbol
 from analytic.symbolic.latex import greek_letter, name_parts
 from analytic.symbolic.printing import ATOM, POWER, PRODUCT, Indexed, Printed, Printer
 
@@ -37,12 +37,14 @@ def words(text: str, tag: str = "mtext") -> str:
 class MathMLPrinter(Printer):
     """Its output has to be `finished`."""
 
+    equals = "<mo>=</mo>"
+
     def _row(self, printed: Printed) -> str:
         return f"<mrow>{printed[0]}</mrow>"
 
     def parenthesised(self, inner: str, fences: str = "()") -> str:
-        tall = "" if re.search("<mfrac|<msubsup|<mtable|<munder", inner) else ' stretchy="false"'
-        return f"<mrow><mo{tall}>{fences[0]}</mo>{inner}<mo{tall}>{fences[1]}</mo></mrow>"
+        tall = "" if re.search("<mfrac|∫|<mtable|<munder", inner) else ' stretchy="false"'
+        return f"<mrow><mo{tall}>{fences[0]}</mo><mrow>{inner}</mrow><mo{tall}>{fences[1]}</mo></mrow>"
 
     def symbol(self, name: str) -> str:
         stem, index = (_word(part, self.names) for part in name_parts(name))
@@ -82,6 +84,8 @@ class MathMLPrinter(Printer):
         if node.exponent == HALF:
             return f"<msqrt>{self(node.base)}</msqrt>", POWER
         base = self.bound(self.printed(node.base), ATOM)
+        if isinstance(node.base, Symbol) and base.startswith("<msub>") and base.endswith("</msub>"):
+            return f"<msubsup>{base[6:-7]}<mrow>{self(node.exponent)}</mrow></msubsup>", POWER
         return f"<msup><mrow>{base}</mrow><mrow>{self(node.exponent)}</mrow></msup>", POWER
 
     def call(self, node: Call) -> Printed:

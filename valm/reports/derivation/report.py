@@ -81,10 +81,10 @@ def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:
     """The measures in time: those asked for, or else the probabilities of the states and the reliability."""
     groups: dict[str, dict[str, Formula]] = {}
     timed = {text: x for text, x in formulas.items() if TIME.name in x.parameters.used}
-    usual = timed or {text: model.measure(text) for text in model.with_values(t=0).usual_measures()}
+    usual = timed or {text: model.measure(text) for text in _in_time(model)}
     for text, formula in usual.items():
         name = text.partition("(")[0]
-        is_complement = name in ("point_unavailability", "unreliability") and len(usual) > 1
+        is_complement = name in ("point_availability", "unreliability") and len(usual) > 1
         if TIME.name in formula.parameters.used and not is_complement:
             groups.setdefault("moments" if name in ("mean", "std") else name, {})[text] = formula
     plots = []
@@ -96,8 +96,15 @@ def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:
                 {round(end * k / _POINTS) if whole else float(f"{end * k / _POINTS:.4g}") for k in range(_POINTS + 1)}
             )
             found = sweep(dict(list(group.items())[:_MOST_CURVES]), t=times)
-            plots.append(Plot(found.with_values(list(found.rows(6)))))
+            found = found.with_values(list(found.rows(6)))
+            tops = [float(values.max()) for values in found.values.values()]
+            plots.append(Plot(found, log_y=0 < min(tops) < max(tops) / 100))
     return plots
+
+
+def _in_time(model: Model) -> list[str]:
+    usual = model.with_values(t=0).usual_measures()
+    return usual + ["point_unavailability"] * ("point_availability" in usual)
 
 
 def _horizon(model: Model, formula: Formula, until_failure: bool) -> float:

@@ -1,0 +1,121 @@
+"""`valm sweep`, `valm find` and `valm report`."""
+
+import json
+import re
+import runpy
+import shutil
+import subprocess
+from html import unescape
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+AWKWARD = r"""
+title: Насос & <script>100%</script> $x_1$ \input{a}
+kind: dtmc
+parameters: {λ: 0.1, вер_1: 0.3}
+up: [Исправен, "=a_b&c-1"]
+transitions:
+  Исправен -> =a_b&c-1: λ
+  Исправен -> Исправен: rest
+  =a_b&c-1 -> Отказ<1>: вер_1
+  =a_b&c-1 -> =a_b&c-1: rest
+  Отказ<1> -> Исправен: 1
+"""
+
+
+def test_a_sweep_varies_its_first_parameter_slowest(command):
+    run = command(
+        "sweep", "two_of_three.yaml", "mttf", "--vary", "lam=1,2", "--vary", "mu=0:0.2:0.1", "--format", "csv"
+    )
+    assert run.out.splitlines()[:3] == ["lam,mu,mttf", "1,0,0.833333333333", "1,0.1,0.85"]
+    assert run.out.splitlines()[-1] == "2,0.2,0.425"
+
+
+def test_a_logarithmic_range(command):
+    run = command(
+        "sweep", "two_of_three.yaml", "mttf", "--vary", "mu=1:100", "--log", "--points", 3, "--format", "json"
+    )
+    assert [row["mu"] for row in run.json["rows"]] == ["1", "10", "100"]
+
+
+def test_text_in_a_csv_is_never_a_formula(command):
+    run = command("sweep", "two_of_three.yaml", "+mttf - 1e9", "--vary", "mu=0.5", "--format", "csv")
+    assert run.out == "mu,'+mttf - 1e9\n0.5,-991658333.333\n"
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_plots(suffix, start, command, tmp_path):
+    assert command("sweep", "bridge.yaml", "--vary", "t=0:900", "-o", tmp_path / f"plot.{suffix}").status == 0
+    assert (tmp_path / f"plot.{suffix}").read_bytes().startswith(start)
+
+
+def test_a_failure_leaves_the_old_file(command, tmp_path):
+    (tmp_path / "table.csv").write_text("old")
+    assert command("sweep", "wear.yaml", "mean", "--vary", "t=0:2", "-o", tmp_path / "table.csv").status == 2
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_five_nines(command):
+    run = command(
+        "find", "two_of_three.yaml", "availability", "--equals", "0.99999", "--vary", "mu=0.001:10", "--format", "json"
+    )
+    [found] = run.json["solutions"]
+    assert float(found["mu"]) == pytest.approx(1e-4 * (-3 + (9 + 24 * 99999) ** 0.5) / 2, rel=1e-11)
+    assert "lam" in found["formula"]
+
+
+def test_no_solution(command):
+    run = command("find", "two_of_three.yaml", "mttf", "--equals", "1", "--vary", "mu=0:0.0001")
+    assert (run.status, "from 8333.33 to 10000" in run.err) == (1, True), run.err
+
+
+@pytest.mark.parametrize("name", ["two_of_three", "radio_station", "plant", "toggle"])
+def test_a_report_is_one_page_with_typeset_mathematics(name, command):
+    page = command("report", f"{name}.yaml", "--language", "ru").out
+    for element in re.findall(r"<math.*?</math>|<svg.*?</svg>", page, re.DOTALL):
+        ElementTree.fromstring(element)
+    assert "<mfrac>" in page
+    assert "Результаты" in page
+    assert not re.search(r"<script|<link|src=", page)
+
+
+def test_the_users_words_stay_text(command, model_file, tmp_path):
+    page = command("report", model_file(AWKWARD)).out
+    assert "<script>" not in page
+    assert r"Насос & <script>100%</script> $x_1$ \input{a}" in unescape(page)
+    assert command("report", model_file(AWKWARD), "-o", tmp_path / "out.md").status == 0
+    assert r"\<script\>" in (tmp_path / "out.md").read_text(encoding="utf-8")
+    assert "Отказ&lt;1&gt;" in (tmp_path / "out-1.svg").read_text(encoding="utf-8")
+    assert '1 -> 2 [label="вер_1"]' in command("report", model_file(AWKWARD), "--format", "dot").out
+
+
+@pytest.mark.parametrize("model", ["radio_station.yaml", "plant.yaml", AWKWARD], ids=["radio", "plant", "awkward"])
+def test_latex_compiles_and_stays_on_the_page(model, command, model_file, tmp_path):
+    needed = ["kpsewhich", "pgfplots.sty", "t2aenc.def"]
+    if not shutil.which("pdflatex") or subprocess.run(needed, capture_output=True, check=False).returncode:
+        pytest.skip("LaTeX with pgfplots and Cyrillic is not installed")
+    command("report", model_file(model) if "\n" in model else model, "-o", tmp_path / "out.tex")
+    arguments = ["pdflatex", "-draftmode", "-interaction=nonstopmode", "out.tex"]
+    assert b"Overfull \\hbox" not in subprocess.run(arguments, cwd=tmp_path, capture_output=True, check=True).stdout
+
+
+def test_the_papers_figures_and_tables(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["papers.py", str(tmp_path)])
+    runpy.run_path(str(EXAMPLES / "papers.py"), run_name="__main__")
+    assert "0.9,19,0.500598" in (tmp_path / "readiness_table_4.csv").read_text()
+    assert "0.494389" in (tmp_path / "station_table_3.txt").read_text()
+
+
+def test_the_notebook_shows_its_results(monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    names = {}
+    for cell in json.loads((EXAMPLES / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert r"\frac{5\,\lambda + \mu}{6\,\lambda^{2}}" in names["model"].mttf()._repr_latex_()
+    assert "three -&gt; two" in names["model"]._repr_html_()
+    assert r"\text{failed}" in names["model"].steady()._repr_latex_()
