@@ -91,14 +91,14 @@ class _Curve:
         self._search = Search(self._at, fmpq(1, 10 ** (digits + 3)), is_whole(formula, name))
         for end in (span.low, span.high):
             formula.parameters.point({name: Number(end)})
-        self._grid, self._values, self._turns = self._scanned()
+        self._grid, self._values, self._turns = self._scanned(formula)
         self.crossing = ""
 
-    def _scanned(self) -> tuple[Any, Any, Any]:
+    def _scanned(self, formula: Formula) -> tuple[Any, Any, Any]:
         import numpy as np
 
-        low, high, function, before = float(self._span.low), float(self._span.high), self._formula.function(1e-7), -1
-        for count in _GRIDS.get(self._formula.form, _GRIDS["closed"]):
+        low, high, function, before = float(self._span.low), float(self._span.high), formula.function(1e-7), -1
+        for count in _GRIDS.get(formula.form, _GRIDS["closed"]):
             steps = np.geomspace(low if low > 0 else (high - low) * 1e-9, high - min(low, 0), count // 2) + min(low, 0)
             grid = np.concatenate([np.linspace(low, high, count + 1), steps[steps < high]]).clip(low, high)
             grid = np.unique(np.round(grid) if self._search.whole else grid)
@@ -170,9 +170,10 @@ class _Curve:
 
     def extremes(self, side: int, exactly: bool = True) -> list[Solution]:
         """The best of the turning points and the ends, and any that cannot be told from it."""
+        self._magnify(side)
         values, last = side * self._values, len(self._grid) - 1
         spans = [(first, end) for first, end, own in self._turns if own == side] + [(0, 1), (last - 1, last)]
-        near_best = values.max() - 0.01 * (values.max() - values.min())
+        near_best = values.max() - 0.01 * (values.max() - values.min()) - 1e-7 * abs(values.max())
         peaks = [self._peak(*each, side) for each in spans if values[each[0] : each[1] + 1].max() >= near_best][
             :_MOST_SOLUTIONS
         ]
@@ -188,6 +189,18 @@ class _Curve:
             replace(each, formula=self._stationary(found[x])) if exactly and x not in ends else each
             for x, each in zip(winners, solutions, strict=True)
         ]
+
+    def _magnify(self, side: int) -> None:
+        """Floats show no peak on a plateau, as of an availability with ten nines. Its distance from the top does."""
+        top = self._top(0, len(self._grid) - 1, side)
+        level, height = self._values[top], arb(self._at(self._point(top)))
+        if (
+            (abs(self._values - level) < 1e-8 * abs(level)).sum() > 3
+            and height.is_finite()
+            and height.rel_accuracy_bits() > 64
+        ):
+            with suppress(AccuracyError):
+                self._grid, self._values, self._turns = self._scanned(self._formula - height.mid().fmpq())
 
     def _over(self, bracket: Bracket, best: fmpq) -> Real:
         """The value of a peak, which may be as far beyond the best point's as the ends are short of it."""

@@ -60,6 +60,8 @@ FUNCTIONS: Mapping[str, Function] = {
     "oo": Function(0, arb.pos_inf, lambda: None, r"\infty", positive=True),
     "exp": Function(1, lambda x: x.exp(), _at(0, 1), "e^{#}", "exp", positive=True),
     "log": Function(1, lambda x: x.log(), _at(1, 0), _named(r"\ln"), "log"),
+    "expm1": Function(1, lambda x: x.expm1(), _at(0, 0), _named(r"\operatorname{expm1}"), "expm1", positive=True),
+    "log1p": Function(1, lambda x: x.log1p(), _at(0, 0), _named(r"\operatorname{log1p}"), "log1p", positive=True),
     "sin": Function(1, lambda x: x.sin(), _at(0, 0), _named(r"\sin"), "sin"),
     "cos": Function(1, lambda x: x.cos(), _at(0, 1), _named(r"\cos"), "cos"),
     "acos": Function(1, lambda x: x.acos(), _at(1, 0), _named(r"\arccos"), "arccos"),

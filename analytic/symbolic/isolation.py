@@ -1,6 +1,21 @@
 """Solutions in symbols of expression = 0, where the unknown can be isolated step by step."""
 
-from analytic.symbolic.expression import ONE, ZERO, Call, Expression, Power, Symbol, call, exp, sqrt
+from __future__ import annotations
+
+from analytic.symbolic.expression import (
+    ONE,
+    ZERO,
+    Call,
+    Expression,
+    Power,
+    Product,
+    Sum,
+    Symbol,
+    add,
+    call,
+    exp,
+    sqrt,
+)
 from analytic.symbolic.rational import Field, in_powers
 from analytic.symbolic.tidy import Writer, factored, simplest
 
@@ -8,36 +23,52 @@ _INVERSES = {"exp": lambda y: call("log", y), "log": exp}
 
 
 def isolated(expression: Expression, unknown: Symbol, budget: int) -> list[Expression]:
-    """Candidates, some of which may be no solutions. A factor counts if it is at most quadratic in one function."""
+    """Candidates, some of which may be no solutions."""
+    found = _inverted(expression, ZERO, unknown, budget) if unknown.name in expression.names else []
+    return [simplest(each, budget) for each in found]
+
+
+def _inverted(function: Expression, value: Expression, unknown: Symbol, budget: int) -> list[Expression]:
+    """The solutions of function = value. Whatever wraps the only part that holds the unknown is undone first."""
+    if function == unknown:
+        return [value]
+    part, *others = (each for each in function.children if unknown.name in each.names)
+    if isinstance(function, Sum | Product) and others:
+        return _by_factors(function - value, unknown, budget)
+    return [
+        x for each in ([] if others else _undone(function, part, value)) for x in _inverted(part, each, unknown, budget)
+    ]
+
+
+def _undone(function: Expression, part: Expression, value: Expression) -> list[Expression]:
+    """The values of the part at which the function has this value."""
+    match function:
+        case Sum():
+            return [add(value, *(-each for each in function.children if each != part))]
+        case Product():
+            return [value / (function / part)]
+        case Call(function=name) if name in _INVERSES:
+            return [_INVERSES[name](value)]
+        case Power(base=base, exponent=exponent) if part == base:
+            return [side * simplest(value) ** (1 / exponent) for side in (1, -1)]
+        case Power(base=base):
+            return [call("log", value) / call("log", base)]
+    return []
+
+
+def _by_factors(expression: Expression, unknown: Symbol, budget: int) -> list[Expression]:
+    """A factor counts if it is at most quadratic in one function of the unknown, or has only two terms in it."""
     field, found = Field([expression], budget), []
     write = Writer(field).write
     for factor, _ in factored(field.element(expression).numerator)[1]:
         holding = [k for k, x in enumerate(field.generators) if unknown.name in x.names and factor.degrees()[k]]
         if len(holding) != 1:
             continue
-        parts = [write(field.polynomial(part)) for part in in_powers(factor, holding[0])]
-        if len(parts) == 3 and parts[1] != ZERO:
+        parts, roots = [write(field.polynomial(part)) for part in in_powers(factor, holding[0])], []
+        if set(parts[1:-1]) <= {ZERO}:
+            roots = [simplest(-parts[0] / parts[-1]) ** (ONE / (len(parts) - 1))]
+        elif len(parts) == 3:
             c, b, a = parts
             roots = [(side * sqrt(simplest(b**2 - 4 * a * c)) - b) / (2 * a) for side in (1, -1)]
-        else:
-            roots = (
-                [simplest(-parts[0] / parts[-1]) ** (1 / (ONE * (len(parts) - 1)))]
-                if set(parts[1:-1]) <= {ZERO}
-                else []
-            )
         found += [each for root in roots for each in _inverted(field.generators[holding[0]], root, unknown, budget)]
-    return [simplest(each, budget) for each in found]
-
-
-def _inverted(function: Expression, value: Expression, unknown: Symbol, budget: int) -> list[Expression]:
-    """The solutions of function = value."""
-    if function == unknown:
-        return [value]
-    if isinstance(function, Call) and function.function in _INVERSES:
-        return isolated(function.children[0] - _INVERSES[function.function](value), unknown, budget)
-    if isinstance(function, Power) and unknown.name not in function.exponent.names:
-        root = value ** (1 / function.exponent)
-        return [each for side in (1, -1) for each in isolated(function.base - side * root, unknown, budget)]
-    if isinstance(function, Power) and unknown.name not in function.base.names:
-        return isolated(function.exponent - call("log", value) / call("log", function.base), unknown, budget)
-    return []
+    return found

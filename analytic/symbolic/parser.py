@@ -104,6 +104,10 @@ def apply(function: str, arguments: list[Expression]) -> Expression:
             return _bounded(power(*arguments))
         case "sqrt":
             return sqrt(*arguments)
+        case "expm1":
+            return call("exp", *arguments) - 1
+        case "log1p":
+            return call("log", 1 + arguments[0])
         case "log10":
             return call("log", *arguments) / call("log", 10)
         case _:

@@ -6,7 +6,7 @@ A polynomial can be expanded, factored, or grouped by a common symbol. Each fact
 
 from collections.abc import Sequence
 
-from flint import fmpq, fmpz, fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
 
 from analytic.errors import NoFormulaError
 from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
@@ -205,8 +205,11 @@ def factored(polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
         return number, factors
     if not can_factor(rest):
         return number, [*factors, (rest, 1)]
-    sign, irreducible = rest.factor()
-    return number * sign, factors + [(factor, int(times)) for factor, times in irreducible]
+    # python-flint's integer polynomials overflow as they sort factors with long coefficients. Its rational ones do not.
+    sign, irreducible = fmpq_mpoly(rest).factor()
+    ring = rest.context()
+    whole = ((ring.from_dict({key: x.p for key, x in factor.terms()}), int(times)) for factor, times in irreducible)
+    return number * sign.p, [*factors, *whole]
 
 
 def can_factor(polynomial: fmpz_mpoly) -> bool:

@@ -70,6 +70,7 @@ def test_extremes():
     assert (best.point, best.value, str(best.formula)) == ("1.41421356237", "2.82842712475", "sqrt(2)")
     assert points(find(Formula.of("x^2"), "x", -1, 1, extreme="max")) == ["-1", "1"]
     assert points(find(MAJORITY.availability(), "mu", 1e5, 1e7, extreme="max")) == ["10000000"]
+    assert points(find(Formula.of("1 - 1e-18*(4/T + T)"), "T", 0.01, 100, extreme="max", digits=6)) == ["2.00000"]
 
 
 def test_a_measure_with_no_formula():

@@ -1,6 +1,5 @@
 """`valm sweep`, `valm find` and `valm report`."""
 
-import json
 import re
 import runpy
 import shutil
@@ -9,7 +8,9 @@ from html import unescape
 from pathlib import Path
 from xml.etree import ElementTree
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 AWKWARD = r"""
@@ -109,13 +110,12 @@ def test_the_papers_figures_and_tables(tmp_path, monkeypatch):
     assert "0.494389" in (tmp_path / "station_table_3.txt").read_text()
 
 
-def test_the_notebook_shows_its_results(monkeypatch):
-    monkeypatch.chdir(EXAMPLES)
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    names = {}
-    for cell in json.loads((EXAMPLES / "tour.ipynb").read_text(encoding="utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-    assert r"\frac{5\,\lambda + \mu}{6\,\lambda^{2}}" in names["model"].mttf()._repr_latex_()
-    assert "three -&gt; two" in names["model"]._repr_html_()
-    assert r"\text{failed}" in names["model"].steady()._repr_latex_()
+def test_the_notebook_shows_its_results():
+    notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": EXAMPLES}}).execute()
+    outputs = [each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])]
+    shown = {kind: "".join(each.get(kind, "") for each in outputs) for kind in ("text/latex", "text/html", "image/png")}
+    assert r"\frac{5\,\lambda + \mu}{6\,\lambda^{2}}" in shown["text/latex"]
+    assert "three -&gt; two" in shown["text/html"]
+    assert shown["image/png"]
+    assert r"\text{failed}" in shown["text/latex"]

@@ -44,13 +44,15 @@ class Language(Printer):
 
     def applied(self, function: str, *arguments: str) -> Printed:
         """A template filled in. Those with more than two arguments of min or max are nested."""
-        if function not in self.functions:
-            raise NoFormulaError(
-                f"{self.title} has no {_UNKNOWN.get(function, function)}. Export to Python, or tabulate with sweep"
-            )
+        template = self._template(function)
         self.used.add(function)
-        template = self.functions[function]
         return reduce(template.format, arguments) if function in ("min", "max") else template.format(*arguments), ATOM
+
+    def _template(self, function: str) -> str:
+        if function not in self.functions:
+            other = "Export to Python, or tabulate" if function in Python.functions else "Tabulate it"
+            raise NoFormulaError(f"{self.title} has no {_UNKNOWN.get(function, function)}. {other} with sweep")
+        return self.functions[function]
 
     def _product(self, coefficient: fmpq, factors: Sequence[Expression]) -> Printed:
         if coefficient.height_bits() <= 53:
@@ -69,6 +71,7 @@ class Language(Printer):
         return self.applied("pow", base, exponent)[0], POWER
 
     def binder(self, node: Binder) -> Printed:
+        self._template("root_sum" if isinstance(node, RootSum) else "integral")
         variable, body = self(node.variable), self(node.body)
         if isinstance(node, RootSum):
             return self.applied("root_sum", variable, body, ", ".join(map(self, reversed(node.coefficients))))
