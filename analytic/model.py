@@ -175,6 +175,10 @@ class Model(ABC):
         match tree:
             case Name(name) if name in self._measures() or (name in _MEASURES and name not in self.parameters.names):
                 return self._call(name, [])
+            case Name(name) if name not in self.parameters.names and name.lower() in _MEASURES:
+                return self._call(name.lower(), [])
+            case Application(name) if name != name.lower():
+                return self._formula(replace(tree, function=name.lower()))
             case Application(name, arguments) if name in _MEASURES:
                 return self._call(name, [argument.text for argument in arguments if isinstance(argument, Name)])
             case Application(name, arguments, keywords) if name in _OF_A_MEASURE:

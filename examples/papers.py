@@ -10,7 +10,7 @@ STATION = " ".join(f"steady({state})" for state in ("ready", "searching", "jammi
 READINESS = "readiness.yaml probability(s8) --vary l12=0.5,0.7,0.9 --vary t=0:19:1 --method rk4 --step 1"
 COMMANDS = {
     "station_table_3.txt": "solve radio_station.yaml --numeric --digits 6",
-    "station_simulation.txt": f"simulate radio_station.yaml {STATION} --seed 1 --runs 50 --plot station_convergence.png",
+    "station_simulation.txt": f"simulate radio_station.yaml {STATION} --seed 1 --runs 50 --plot station_runs.png",
     "station_against_scale.png": f"sweep radio_station.yaml {STATION} --vary h24=2.5:25",
     "readiness_table_4.csv": f"sweep {READINESS} --digits 6",
     "readiness_curves.png": f"sweep {READINESS}",

@@ -41,7 +41,7 @@ class CTMC(MarkovChain):
         self._labels = {}
         for edge, rate in labels.items():
             name, place = self._describe(edge)
-            if isinstance(rate, str) and "=" in rate and rate.partition("(")[0].strip() in LAWS:
+            if isinstance(rate, str) and "=" in rate and rate.partition("(")[0].strip().lower() in LAWS:
                 raise ModelError(
                     f"{name} has a law, and a ctmc takes rates. Give the rate, or use kind: semi-markov", place
                 )

@@ -1,5 +1,6 @@
 """Transitions as users name them, and as pairs of state numbers."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -7,12 +8,13 @@ from analytic.errors import ModelError
 from analytic.state_space import State, as_mapping
 
 Edge = tuple[int, int]
+_ARROW = re.compile("[-–—−=]>|[→⟶⇒➔]")
 _Label = TypeVar("_Label")
 
 
 def as_transition(key: Any) -> tuple[State, State] | None:
     """The two ends of a transition given as a pair or as the text "a -> b"."""
-    ends = [end.strip() for end in key.split("->")] if isinstance(key, str) else key
+    ends = [end.strip() for end in _ARROW.split(key)] if isinstance(key, str) else key
     return (ends[0], ends[1]) if isinstance(ends, tuple | list) and len(ends) == 2 and "" not in ends else None
 
 

@@ -16,7 +16,7 @@ Transitions = dict[tuple[State, State], Quantity]
 
 def read_matrix(matrix: Any, states: Iterable[State] | None, discrete: bool) -> tuple[list[State], Transitions]:
     """The states, by default 1…n, and the transitions of a square matrix whose rows are the sources."""
-    rows = _rows(matrix)
+    rows = sparse_rows(matrix)
     names = list(range(1, len(rows) + 1) if states is None else states)
     if len(names) != len(rows):
         raise ModelError(f"the matrix has {len(rows)} rows, but {len(names)} states are given")
@@ -36,7 +36,7 @@ def read_matrix(matrix: Any, states: Iterable[State] | None, discrete: bool) -> 
     }
 
 
-def _rows(matrix: Any) -> list[dict[int, Quantity]]:
+def sparse_rows(matrix: Any) -> list[dict[int, Quantity]]:
     """The entries that are not 0, by row and column."""
     if hasattr(matrix, "tocoo"):
         entries = matrix.tocoo(copy=True)

@@ -7,11 +7,11 @@ The transitions of one state take one of three forms.
     probabilities    the target is drawn, and then its sojourn             the same
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from itertools import combinations, starmap
-from typing import Any
+from typing import Any, Self, Unpack
 
 from analytic.errors import ModelError, NoFormulaError, unknown, within
 from analytic.processes.cases import by_cases
@@ -23,6 +23,8 @@ from analytic.processes.laws.families import Exponential
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.reading import as_law
 from analytic.processes.process import Process
+from analytic.processes.six_matrices import coded_transitions
+from analytic.processes.state_graph import Options
 from analytic.processes.transients.first_jump import within_one_sojourn
 from analytic.processes.transients.phases import as_phases, at_time_zero
 from analytic.processes.transients.question import Question, Transient
@@ -78,6 +80,36 @@ class SemiMarkov(Process):
     """
 
     kind = "semi-markov"
+
+    @classmethod
+    def from_matrices(
+        cls,
+        vf: Any = None,
+        param1: Any = None,
+        param2: Any = None,
+        vf1: Any = None,
+        param11: Any = None,
+        param21: Any = None,
+        *,
+        upr: int = 1,
+        ff: Any = None,
+        p: Iterable[Quantity] | None = None,
+        **options: Unpack[Options],
+    ) -> Self:
+        """The states 1…n from the papers' six matrices: codes and parameters of clocks, then of sojourns.
+
+        The codes are 0 for none, 1 exponential (mean), 2 Rayleigh (scale), 3 Weibull (scale, shape) and 4 gamma
+        (shape, scale). With `upr=0` the clocks are exponential, with their means in `ff`. `p` is the initial
+        distribution. The diagonal is not read.
+
+        >>> SemiMarkov.from_matrices([[0, 1], [1, 0]], [[0, "a"], ["b", 0]]).steady(1)
+        a/(a + b)
+        """
+        given = {"vf": vf, "param1": param1, "param2": param2, "vf1": vf1, "param11": param11, "param21": param21}
+        size, transitions = coded_transitions({k: x for k, x in (given | {"ff": ff}).items() if x is not None}, upr)
+        if p is not None:
+            options["initial"] = dict(enumerate(p, 1))
+        return cls(transitions, states=range(1, size + 1), **options)
 
     def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
         rows = by_source({edge: self._as_transition(edge, label) for edge, label in labels.items()})

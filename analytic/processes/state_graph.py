@@ -23,7 +23,7 @@ from analytic.symbolic.tidy import tidy
 class Options(TypedDict, total=False):
     """The keywords of a process, for the constructors that pass them on."""
 
-    initial: State | Mapping[State, Quantity] | None
+    initial: Any
     up: States
     sets: Mapping[str, States] | None
     rewards: Mapping[str, Mapping[Any, Quantity]] | None
@@ -124,8 +124,8 @@ class StateGraph(Model):
 
     def _read_probabilities(self, row: Mapping[Edge, Any], scope: Scope, timed: bool = False) -> dict[Edge, Expression]:
         """The probabilities of one state's transitions, of which one may be "rest"."""
-        rests = [edge for edge, label in row.items() if isinstance(label, str) and label.strip() == "rest"]
-        rests = [] if "rest" in scope.declared else rests
+        rests = [edge for edge, label in row.items() if isinstance(label, str) and label.strip().lower() == "rest"]
+        rests = [edge for edge in rests if row[edge].strip() not in scope.declared]
         state = self.states[next(iter(row))[0]]
         if len(rests) > 1:
             raise ModelError(f"only one transition from {state} can take the rest", self._describe(rests[1])[1])

@@ -7,8 +7,8 @@ from enum import Enum
 from analytic.errors import ModelError, Place, UndefinedError, within
 from analytic.numeric.digits import decimal, refine
 from analytic.symbolic.evaluation import evaluate, looks_positive, sign
-from analytic.symbolic.expression import Expression, Number, Values, as_integer, substitute
-from analytic.symbolic.printing import text
+from analytic.symbolic.expression import PI, Call, Expression, Number, Values, as_integer, substitute
+from analytic.symbolic.printing import ATOM, Printed, Printer, text
 from analytic.symbolic.rational import is_zero
 
 
@@ -88,11 +88,24 @@ class Condition:
         return " at " + ", ".join(f"{name} = {brief(values[name])}" for name in known)
 
 
-def brief(value: Expression) -> str:
+def typed(value: Expression) -> str:
     """A value as a user would type it: a decimal if a short one is exact, and otherwise its formula."""
     if isinstance(value, Number):
         written = decimal(value.value, 21)
-        if len(written.partition("e")[0].lstrip("-0.")) < 21:
+        if len(written.partition("e")[0].lstrip("-0.").replace(".", "")) < 21:
             return written
-    formula = text(value)
+    return _TypedPrinter(value.names)(value)
+
+
+class _TypedPrinter(Printer):
+    """Text that our own parser reads."""
+
+    def call(self, node: Call) -> Printed:
+        arguments = f"({', '.join(map(self, node.children))})" if node.children else ""
+        return ("π" if node == PI and "pi" in self.names else node.function) + arguments, ATOM
+
+
+def brief(value: Expression) -> str:
+    """A value for a message: as it would be typed, unless that is a long way to write a number."""
+    formula = typed(value) if isinstance(value, Number) else text(value)
     return formula if value.names or len(formula) < 30 else decimal(refine(lambda: evaluate(value), 25), 25)

@@ -15,7 +15,7 @@ from analytic.symbolic.parser import Quantity, as_expression, float_noise
 from analytic.symbolic.printing import text
 from analytic.symbolic.rational import is_zero
 from analytic.symbolic.sympy_bridge import Sympy, is_sympy
-from analytic.symbolic.syntax import is_name
+from analytic.symbolic.syntax import is_name, spelled
 
 Assignments = Mapping[Any, Quantity]
 """Values by parameter. A key is a name or a sympy symbol."""
@@ -238,7 +238,7 @@ def of_variable(leak: Expression) -> Parameters:
 
 def name_of(key: object) -> str:
     """The name of a parameter given as text or as a sympy symbol."""
-    return str(getattr(key, "name", key))
+    return spelled(key) if isinstance(key, str) else str(getattr(key, "name", key))
 
 
 def _number(name: str, value: Expression) -> Expression:

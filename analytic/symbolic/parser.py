@@ -28,7 +28,7 @@ Quantity: TypeAlias = Any
 """Text, a number, a sympy expression or a `Formula`. sympy has no types to name."""
 
 _LARGEST_EXPONENT = 10_000
-_CALLABLE = ["sqrt", "ln", "log10", *(name for name, function in FUNCTIONS.items() if function.arity != 0)]
+_CALLABLE = {name.lower(): name for name in ("sqrt", "ln", "log10", *FUNCTIONS) if name not in ("pi", "oo")}
 
 
 def as_expression(quantity: Quantity, declared: Collection[str] = ()) -> Expression:
@@ -83,11 +83,11 @@ def interpret(tree: Syntax, declared: Collection[str] = ()) -> Expression:
 
 def check_call(tree: Application, others: Collection[str] = ()) -> None:
     """Refuse a call that `apply` cannot make. `others` are further names to suggest."""
-    name, count = tree.function, len(tree.arguments)
+    name, count = _CALLABLE.get(tree.function.lower(), tree.function), len(tree.arguments)
     if name in ("-", "^"):
         return
-    if name not in _CALLABLE:
-        raise unknown("measure or function" if others else "function", name, [*others, *_CALLABLE])
+    if name.lower() not in _CALLABLE:
+        raise unknown("measure or function" if others else "function", name, [*others, *_CALLABLE.values()])
     if tree.keywords:
         raise ExpressionError(f"{name}(...) takes no keywords")
     arity = FUNCTIONS[name].arity if name in FUNCTIONS else 1
@@ -97,7 +97,7 @@ def check_call(tree: Application, others: Collection[str] = ()) -> None:
 
 def apply(function: str, arguments: list[Expression]) -> Expression:
     """A function, a leading minus or a power, applied."""
-    match function:
+    match function := _CALLABLE.get(function.lower(), function):
         case "-":
             return -arguments[0]
         case "^":

@@ -6,14 +6,24 @@ Nothing is evaluated: what a name or a call means is up to the caller.
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from analytic.errors import ExpressionError
+from analytic.symbolic.functions import FUNCTIONS
 
 _DEEPEST = 100
-_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_NAME = re.compile(r"[^\W\d]\w*")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_SIGNS = str.maketrans("·×⋅∙∗•−–—÷µ", "******---/μ")
+# The second pair of letters is Cyrillic, as typed on a Russian keyboard.
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEеЕ][+-]?[0-9]+)?")
+_WITH_COMMA = re.compile(r"[0-9]+,[0-9]+(?:[eEеЕ][+-]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_RAISED = re.compile(f"(⁻?)([{_SUPERSCRIPTS}]+)")
+_NAME = re.compile(rf"[^\W\d{_SUPERSCRIPTS}][^\W{_SUPERSCRIPTS}]*")
+_BROKEN_NUMBER = re.compile(r"[eEеЕdD][0-9]*\b|_|[xX][0-9]")
+_WITH_ONE_ARGUMENT = {"sqrt", "ln", "log10", "survival", *(name for name, x in FUNCTIONS.items() if x.arity == 1)}
 _KEYWORD = re.compile(rf"({_NAME.pattern})\s*=")
 _SPACE = re.compile(r"\s*")
 _QUOTED = re.compile(r""""([^"]*)"|'([^']*)'""")
@@ -73,6 +83,11 @@ def is_name(text: str) -> bool:
     return _NAME.fullmatch(text) is not None
 
 
+def spelled(name: str) -> str:
+    """One spelling for names that look alike: the micro sign is μ, and an accent is part of its letter."""
+    return unicodedata.normalize("NFC", name.replace("µ", "μ"))
+
+
 def parse_syntax(text: str, grammar: Grammar = ARITHMETIC) -> Syntax:
     """The syntax tree of the whole text.
 
@@ -84,10 +99,14 @@ def parse_syntax(text: str, grammar: Grammar = ARITHMETIC) -> Syntax:
 
 class _Parser:
     def __init__(self, text: str, grammar: Grammar) -> None:
-        self._text = text.strip()
+        self._typed = unicodedata.normalize("NFC", text).strip()
+        self._text = self._typed.translate(_SIGNS)
         self._grammar = grammar
         self._position = 0
         self._depth = 0
+        self._in_list = False
+        self._factor_ends = -1
+        self._power_ends = -1
 
     def whole(self) -> Syntax:
         if not self._text:
@@ -101,10 +120,38 @@ class _Parser:
         if level == len(self._grammar.levels):
             return self._operand()
         first = self._chain(level + 1)
-        rest = []
-        while sign := self._take(*self._grammar.levels[level]):
+        rest: list[tuple[str, Syntax]] = []
+        signs = self._grammar.levels[level]
+        while sign := self._take(*signs) or ("*" in signs and self._unwritten_product(rest)):
             rest.append((sign, self._chain(level + 1)))
         return Chain(first, tuple(rest)) if rest else first
+
+    def _unwritten_product(self, before: list[tuple[str, Syntax]]) -> str:
+        """A name or a bracket after a number or a bracket multiplies it, as in 2 lambda, unless that is in doubt."""
+        at = self._position
+        if at != self._factor_ends or not (self._text.startswith("(", at) or _NAME.match(self._text, at)):
+            return ""
+        attached = not self._text[at - 1].isspace()
+        if (before and before[-1][0] == "/") or (attached and at == self._power_ends):
+            raise ExpressionError(
+                f'"{self._typed[max(at - 20, 0) : at + 20]}" can be read in two ways. Write * or brackets'
+            )
+        return "" if attached and self._text[at - 1] != ")" and _BROKEN_NUMBER.match(self._text, at) else "*"
+
+    def _inner(self, in_list: bool) -> Syntax:
+        """What stands in brackets. Where that is a list, a comma is no decimal mark."""
+        outer, self._in_list = self._in_list, in_list
+        tree = self._chain()
+        self._in_list = outer
+        return tree
+
+    def _number(self) -> Literal | None:
+        found = None if self._in_list or self._grammar.sign_calls else self._match(_WITH_COMMA)
+        if found and _THOUSANDS.fullmatch(found[0]):
+            readings = " or ".join(found[0].replace(",", mark) for mark in (".", ""))
+            raise ExpressionError(f"{found[0]} may be {readings}. Write the one that is meant")
+        found = found or self._match(_NUMBER)
+        return found and Literal(re.sub("[еЕ]", "e", found[0].replace(",", ".")))
 
     def _operand(self) -> Syntax:
         self._depth += 1
@@ -118,15 +165,23 @@ class _Parser:
         if sign := self._take("-", "+"):
             return Application("-", (self._operand(),)) if sign == "-" else self._operand()
         base = self._atom()
-        return Application("^", (base, self._operand())) if self._take("**", "^") else base
+        if raised := self._match(_RAISED):
+            size, self._factor_ends = Literal(unicodedata.normalize("NFKC", raised[2])), self._position
+            return Application("^", (base, Application("-", (size,)) if raised[1] else size))
+        if not self._take("**", "^"):
+            return base
+        exponent, self._power_ends = self._operand(), self._position
+        return Application("^", (base, exponent))
 
     def _atom(self) -> Syntax:
         if self._take("("):
-            inner = self._chain()
+            inner = self._inner(in_list=False)
             self._require(")")
+            self._factor_ends = self._position
             return inner
-        if number := self._match(_NUMBER):
-            return Literal(number[0])
+        if number := self._number():
+            percent, self._factor_ends = not self._grammar.sign_calls and self._take("%"), self._position
+            return Chain(number, (("/", Literal("100")),)) if percent else number
         if name := self._match(_NAME):
             return self._application(name[0]) if self._take("(") else Name(name[0])
         if sign := self._take(*self._grammar.sign_calls):
@@ -137,29 +192,37 @@ class _Parser:
     def _application(self, function: str) -> Application:
         arguments: list[Syntax] = []
         keywords: dict[str, Syntax] = {}
-        closed = self._take(")")
+        start, closed = self._position, self._take(")")
         while not closed:
-            if function in self._grammar.verbatim:
+            if function.lower() in self._grammar.verbatim:
                 arguments.append(self._verbatim())
             elif keyword := self._match(_KEYWORD):
                 if keyword[1] in keywords:
                     raise ExpressionError(f'"{keyword[1]}" is given twice in {function}(...)')
-                keywords[keyword[1]] = self._chain()
+                keywords[keyword[1]] = self._inner(in_list=False)
             else:
-                arguments.append(self._chain())
+                arguments.append(self._inner(function.lower() not in _WITH_ONE_ARGUMENT))
             closed = "" if self._take(",") else self._require(")")
+        if (
+            function.lower() in ("min", "max")
+            and arguments[2:]
+            and (doubt := _WITH_COMMA.search(self._text, start, self._position))
+        ):
+            raise ExpressionError(
+                f"in {function}(...), {doubt[0]} may be one number or two. Write a point, or a space after the comma"
+            )
         return Application(function, tuple(arguments), keywords)
 
     def _verbatim(self) -> Name:
         if quoted := self._match(_QUOTED):
-            return Name(quoted[1] or quoted[2] or "")
+            return Name(self._typed[quoted.start() + 1 : quoted.end() - 1])
         start, depth = self._position, 0
         while self._position < len(self._text) and (depth or self._text[self._position] not in ",)"):
             depth += {"(": 1, ")": -1}.get(self._text[self._position], 0)
             self._position += 1
         if start == self._position:
             raise self._expected("a name")
-        return Name(self._text[start : self._position].strip())
+        return Name(self._typed[start : self._position].strip())
 
     def _take(self, *signs: str) -> str:
         for sign in signs:
@@ -183,7 +246,7 @@ class _Parser:
         self._position = space.end() if space else position
 
     def _expected(self, wanted: str) -> ExpressionError:
-        before, after = self._text[: self._position].strip()[-30:], self._text[self._position :]
+        before, after = self._typed[: self._position].strip()[-30:], self._typed[self._position :]
         where = f'after "{before}"' if before else "at the start"
         found = f'found "{after[:20]}"' if after else "the text ends"
         hint = ""

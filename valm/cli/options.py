@@ -1,6 +1,7 @@
 """The options that say which model is meant, and how its formulas are wanted."""
 
 import argparse
+import io
 import re
 import sys
 from collections.abc import Collection, Iterator
@@ -14,6 +15,8 @@ from analytic.model import Model
 from analytic.numeric.fixed_step import METHODS
 from analytic.symbolic.budget import DEFAULT_BUDGET
 from analytic.symbolic.formula import Formula
+from analytic.symbolic.syntax import spelled
+from valm.files.definition import Reading
 from valm.files.model_file import ModelFile
 from valm.files.output import write_text
 from valm.files.tables import Dialect
@@ -33,7 +36,7 @@ _BY_SUFFIX = {
 def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formulas: bool = True) -> None:
     """Add the model, its `measures` if there is a help text for them, and the options that go with them."""
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file")
+    add("model", metavar="MODEL", help="a model file, a table (CSV, text, XLSX) or a MATLAB script")
     if measures:
         add("measures", nargs="*", default=[], metavar="MEASURE", help=measures)
     else:
@@ -43,13 +46,23 @@ def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formu
     add("--up", type=_names, metavar="X,Y", help="the working states")
     parser.set_defaults(method=None, step=None)
     if formulas:
-        add("--keep", type=_names, metavar="A,B", help="keep only these as symbols, and put the others' values in")
+        add(
+            "--keep",
+            type=lambda text: _names(spelled(text)),
+            metavar="A,B",
+            help="keep only these as symbols, and put the others' values in",
+        )
         add("--numeric", action="store_true", help="find values only, and no formulas")
         add("--digits", type=_digits, default=12, metavar="N", help="significant digits (default: 12)")
         add("--budget", type=positive, default=DEFAULT_BUDGET, metavar="TERMS", help="the most terms in a formula")
         add("--method", choices=list(METHODS), help="solve a CTMC in time by this method, to reproduce a table")
         add("--step", metavar="H", help="the fixed step of --method")
     add = parser.add_argument_group("reading files").add_argument
+    add("--kind", metavar="KIND", help="ctmc or dtmc, where a table does not show it")
+    add("--normalize", "--normalise", action="store_true", help="make rounded rows sum to 1, or to 0")
+    add("--transpose", action="store_true", help="the columns of the matrix are the sources")
+    add("--names", choices=["both", "rows", "columns", "none"], help="where a matrix has the names of its states")
+    add("--matrix", metavar="NAME", help="which matrix of a MATLAB script")
     add("--encoding", metavar="NAME", help="such as koi8-r (default: recognised)")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
     add("--separator", metavar="SIGN", help="between cells: a character, tab or space (default: recognised)")
@@ -81,8 +94,11 @@ def put(options: argparse.Namespace, text: str) -> None:
     """Write the result where the options say."""
     if options.output:
         write_text(options.output, text)
-    else:
-        sys.stdout.write(text)
+        return
+    # Text is for the console, whatever that can show. Anything else that is piped on has to arrive whole.
+    if options.format != "text" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(text)
 
 
 def dialect_of(options: argparse.Namespace, sheet: str | None = None) -> Dialect:
@@ -90,10 +106,21 @@ def dialect_of(options: argparse.Namespace, sheet: str | None = None) -> Dialect
     return Dialect(options.encoding, sheet or options.sheet, options.separator, options.decimal)
 
 
+def file_of(options: argparse.Namespace) -> ModelFile:
+    """The model's file, read as the options say. What its reader concluded goes to standard error."""
+    settings = {name: getattr(options, name) for name in ("kind", "normalize", "transpose", "names", "matrix")}
+    file = ModelFile(
+        options.model, Reading(dialect_of(options), values=dict(map(_assignment, options.set)), **settings)
+    )
+    if file.remark:
+        print(f"note: {file.remark}", file=sys.stderr)
+    return file
+
+
 @contextmanager
-def opened(options: argparse.Namespace) -> Iterator[Model]:
+def opened(options: argparse.Namespace, file: ModelFile | None = None) -> Iterator[Model]:
     """The model that the options describe. Errors about it get their file and line."""
-    file = ModelFile(options.model)
+    file = file or file_of(options)
     model = file.model(initial=options.initial, up=options.up)
     if (options.method is None) != (options.step is None):
         raise ModelError("--method and --step go together, as in --method rk4 --step 1")
@@ -131,7 +158,7 @@ def _assignment(text: str) -> tuple[str, str]:
     name, sign, value = text.partition("=")
     if not sign:
         raise ModelError(f'--set takes NAME=VALUE, as in --set t=100, but got "{text}"')
-    return name.strip(), value
+    return spelled(name.strip()), value
 
 
 def _names(text: str) -> list[str]:

@@ -1,14 +1,18 @@
 """The values of --vary: a:b, a:b:step, or a list."""
 
 import math
+import re
 
 from analytic.errors import ModelError, within
 from analytic.study.sweeps import MOST_POINTS
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import Expression, Number
 from analytic.symbolic.parser import as_expression
+from analytic.symbolic.syntax import spelled
 
 _USAGE = "--vary takes NAME=FROM:TO, NAME=FROM:TO:STEP or NAME=X,Y,Z"
+# Spaces after only some of the commas, a leading zero, or a second 0 in the list.
+_DECIMAL_COMMAS = re.compile(r"^(?=.*\d,\d)(?=.*,\s)[^.]*$|,0\d|^0,\d+,0,\d")
 
 
 def named_parts(text: str) -> tuple[str, list[Expression], bool]:
@@ -18,10 +22,12 @@ def named_parts(text: str) -> tuple[str, list[Expression], bool]:
     if not sign or (":" in rest and len(parts) > 3):
         raise ModelError(f'{_USAGE}, but got "{text}"')
     with within((), f"--vary {text}"):
-        values = [as_expression(part) for part in parts]
+        if len(parts) > 1 and ":" not in rest and ";" not in rest and _DECIMAL_COMMAS.search(rest):
+            raise ModelError("a comma here may be a decimal mark. Put semicolons between the values, or write points")
+        values = [as_expression(part) for part in parts if part.strip() or ";" not in rest]
         if any(value.names for value in values) or (":" in rest and not all(isinstance(x, Number) for x in values)):
             raise ModelError("the values must be numbers")
-    return name.strip(), values, ":" in rest
+    return spelled(name.strip()), values, ":" in rest
 
 
 def spread(values: list[Expression], points: int, logarithmic: bool, whole: bool) -> list[Expression]:

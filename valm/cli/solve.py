@@ -8,7 +8,8 @@ from analytic import Formula
 from analytic.errors import MeasureError, listing
 from analytic.model import Model
 from analytic.processes.process import Process
-from valm.cli.options import add_model_options, add_output, opened, positive, prepared, put
+from valm.cli.options import add_model_options, add_output, file_of, opened, positive, prepared, put
+from valm.files.as_yaml import as_yaml
 from valm.files.output import writing
 from valm.reports.answers import Solution, answer
 from valm.reports.as_json import as_json
@@ -32,12 +33,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser, "what to find (default: the usual measures)")
     parser.add_argument("--causes", metavar="STATE", help="the likeliest states of the components behind a system's")
     parser.add_argument("--top", type=positive, default=5, metavar="N", help="how many causes (default: %(default)s)")
-    add_output(parser, ["text", "json", "latex", "python", "c", "matlab", "excel"])
+    add_output(parser, ["text", "json", "latex", "python", "c", "matlab", "excel", "yaml"])
 
 
 def run(options: argparse.Namespace) -> int:
     """Solve and write. The status is 1 if a value could not be computed."""
-    with opened(options) as model:
+    file = file_of(options)
+    with opened(options, file) as model:
+        if options.format == "yaml":
+            put(options, as_yaml(file.content(), model, initial=options.initial, up=options.up))
+            return 0
         texts = options.measures or ([] if options.causes else model.usual_measures())
         formulas = [(text, model.measure(text)) for text in texts] + _causes(model, options)
         answers = [answer(text, prepared(model, formula, options), options.digits) for text, formula in formulas]
@@ -45,8 +50,8 @@ def run(options: argparse.Namespace) -> int:
         solution = Solution(model, answers, classes)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
     if options.format == "excel" and options.output and options.output.suffix.lower() == ".xlsx":
-        with writing(options.output) as file:
-            file.write(as_workbook(solution))
+        with writing(options.output) as workbook:
+            workbook.write(as_workbook(solution))
     else:
         put(options, _written(solution, options))
     if not on_screen:

@@ -3,17 +3,24 @@
 No scalar is interpreted here, so `on`, `no` and `1e-4` stay what the user typed.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from analytic.errors import ModelError, Place
 from analytic.processes.edges import as_transition
+from analytic.symbolic.syntax import spelled
+from valm.files.definition import MOST_TRANSITIONS, Definition, Reading
+from valm.files.text import read_text
 
 _DEEPEST = 40
 _MOST_ALIASED_NODES = 100_000
+_MOST_VALUES = 3_000_000
+_COMMA = "Inside [...] or {...} a comma ends a value, so write decimals there with a point"
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -24,6 +31,8 @@ class Node:
     value: "str | list[Node] | dict[str, Node]"
     line: int
     size: int = 1
+    has_tight_comma: bool = False
+    """Whether it is a list in brackets in which a comma stands between two digits."""
 
     def plain(self) -> Any:
         """The value without the line numbers."""
@@ -31,20 +40,36 @@ class Node:
             return {key: node.plain() for key, node in self.value.items()}
         return self.value if isinstance(self.value, str) else [node.plain() for node in self.value]
 
-    def line_of(self, place: Place) -> int:
-        """The line of a part of the model, or of the nearest part around it that the file has."""
+    def at(self, place: Place) -> list["Node"]:
+        """The nodes on the way to a part of the model, as far as the file has it."""
         if not place or isinstance(self.value, str):
-            return self.line
+            return [self]
         step = place[0]
         if isinstance(self.value, list):
-            found = (node for index, node in enumerate(self.value) if step in (index, node.value))
+            found = [node for index, node in enumerate(self.value) if step in (index, node.value)]
         else:
-            found = (node for key, node in self.value.items() if step in (key, as_transition(key)))
-        child = next(found, None)
-        return child.line_of(place[1:]) if child else self.line
+            found = [node for key, node in self.value.items() if step in (key, as_transition(key))]
+            found = found or [node for key, node in self.value.items() if step in (key.lower(), spelled(key))]
+        return [self, *(found[0].at(place[1:]) if found else [])]
 
 
-def read_document(text: str, name: str) -> Node:
+def read_yaml(path: Path, reading: Reading) -> Definition:
+    """The content of a model file."""
+    text = read_text(path, reading.dialect.encoding).replace("\xa0", " ").replace("\u200b", "")
+    if text.count(">") + text.count("→") > MOST_TRANSITIONS or text.count("\n") + text.count(",") > _MOST_VALUES:
+        limits = f"{MOST_TRANSITIONS:,} transitions and {_MOST_VALUES:,} values"
+        raise ModelError(f"the model is too large: the limit is {limits}", location=str(path))
+    if not re.search(r"(?m)^ +[^\s#]", text):
+        text = re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
+    root = _document(text, str(path))
+    return Definition(
+        root.plain(),
+        lambda place: f"{path}:{root.at(place)[-1].line}",
+        hint=lambda place: _COMMA * (place[0] == "components" and any(node.has_tight_comma for node in root.at(place))),
+    )
+
+
+def _document(text: str, name: str) -> Node:
     """The one document in a file's text."""
     try:
         return _Builder(yaml.parse(text, _LOADER), name).document()
@@ -89,11 +114,18 @@ class _Builder:
                 raise self._error(event, f'"{event.value}" is not closed. {remedy}')
             node = Node(event.value, line)
         else:
-            children = []
+            children, tight, last = list[Node](), False, None
+            is_list = isinstance(event, yaml.SequenceStartEvent)
             while not isinstance(child := next(self._events), yaml.CollectionEndEvent):
+                if event.flow_style:
+                    if tight and not is_list and getattr(child, "value", None) == "":
+                        raise self._error(
+                            last, f"{children[-2].value},{children[-1].value} is read as two values. {_COMMA}"
+                        )
+                    tight, last = _is_split_number(last, child) or (tight and is_list), child
                 children.append(self._node(child, depth + 1, bool(event.flow_style)))
-            value = children if isinstance(event, yaml.SequenceStartEvent) else self._mapping(children)
-            node = Node(value, line, 1 + sum(child.size for child in children))
+            value = children if is_list else self._mapping(children)
+            node = Node(value, line, 1 + sum(child.size for child in children), tight)
         if event.anchor:
             self._anchors[event.anchor] = node
         return node
@@ -115,8 +147,15 @@ class _Builder:
             if key.value in mapping:
                 message = f'"{key.value}" is given twice, first on line {mapping[key.value].line}. Keep one of them'
                 raise ModelError(message, location=location)
-            mapping[key.value] = Node(node.value, key.line, node.size)
+            mapping[key.value] = Node(node.value, key.line, node.size, node.has_tight_comma)
         return mapping
 
     def _error(self, event: Any, message: str) -> ModelError:
         return ModelError(message, location=f"{self._name}:{event.start_mark.line + 1}")
+
+
+def _is_split_number(first: Any, second: Any) -> bool:
+    if not isinstance(first, yaml.ScalarEvent) or not isinstance(second, yaml.ScalarEvent):
+        return False
+    touching = first.end_mark and second.start_mark and second.start_mark.index == first.end_mark.index + 1
+    return bool(touching) and first.value[-1:].isdecimal() and second.value[:1].isdecimal()

@@ -1,108 +1,59 @@
-"""Model files. This module checks their shape; what the values mean is checked by the models themselves."""
+"""From a file of any format to its model."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-from analytic import CTMC, DTMC, Automaton, SemiMarkov
-from analytic.errors import ModelError, Place, ValmError, unknown, within
+from analytic.errors import ModelError, ValmError, within
 from analytic.model import Model
+from analytic.processes.process import Process
 from analytic.state_space import States
-from valm.files.document import read_document
+from valm.files.definition import Definition, Reading
+from valm.files.shapes import arguments_of, kind_named
+from valm.files.tables import Dialect
 from valm.files.text import read_text
-from valm.systems.system import System
-
-FORMAT = "1"
-
-_Shape = Callable[[Any, Place], Any]
-"""Checks one value of a file, and returns it as the model's constructor takes it."""
 
 
-def _text(value: Any, place: Place) -> str:
-    if not isinstance(value, str):
-        raise ModelError(f"{place[-1]} must be a single value, and not a list or a mapping", place)
-    return value
+class _Format(NamedTuple):
+    """The module that reads it, which is imported only when needed, and the settings that it takes."""
+
+    name: str
+    suffixes: str
+    reader: str
+    settings: tuple[str, ...] = ()
 
 
-def _list(value: Any, place: Place) -> list[str]:
-    """A list of names or values. The brackets may be left out."""
-    if isinstance(value, str):
-        return [name.strip() for name in value.split(",") if name.strip()]
-    if not isinstance(value, list) or not all(isinstance(each, str) for each in value):
-        raise ModelError(f"{place[-1]} must be a list, as in [a, b]", place)
-    return value
-
-
-def _mapping(shape: _Shape) -> _Shape:
-    def read(value: Any, place: Place) -> dict[str, Any]:
-        if value != "" and not isinstance(value, dict):
-            raise ModelError(
-                f'{place[-1]} must hold lines of the form "name: value", with a space after the colon', place
-            )
-        return {key: shape(each, (*place, key)) for key, each in (value or {}).items()}
-
-    return read
-
-
-def _text_or_mapping(value: Any, place: Place) -> Any:
-    return _mapping(_text)(value, place) if isinstance(value, dict) else _text(value, place)
-
-
-def _parameters(value: Any, place: Place) -> dict[str, str | None]:
-    given = dict.fromkeys(_list(value, place), "") if isinstance(value, list) else _mapping(_text)(value, place)
-    return {name: None if default in ("", "~", "null") else default for name, default in given.items()}
-
-
-def _system_states(value: Any, place: Place) -> int | list[str]:
-    return int(value[:12]) if isinstance(value, str) and value.isdecimal() else _list(value, place)
-
-
-def _component(value: Any, place: Place) -> Any:
-    """An inline model is kept as it is, to be read as a file of its own would be."""
-    if isinstance(value, dict):
-        shapes: dict[str, _Shape] = {"model": lambda model, _: model, "levels": _mapping(_text)}
-        return {key: shapes.get(key, _component)(each, (*place, key)) for key, each in value.items()}
-    return _list(value, place) if isinstance(value, list) else value
-
-
-def _operation(value: Any, place: Place) -> Any:
-    shapes: dict[str, _Shape] = {"arguments": _list, "outcomes": _mapping(_text)}
-    return _mapping(lambda each, at: shapes.get(str(at[-1]), _text)(each, at))(value, place)
-
-
-_COMMON: dict[str, _Shape] = {"title": _text, "parameters": _parameters, "up": _list}
-_PROCESS = _COMMON | {
-    "initial": _text_or_mapping,
-    "sets": _mapping(_list),
-    "rewards": _mapping(_mapping(_text)),
-}
-_CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
-_AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
-_SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
-_SYSTEM |= {"operations": _mapping(_operation)}
-_KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
-    "ctmc": (CTMC, _CHAIN, ("transitions",)),
-    "dtmc": (DTMC, _CHAIN, ("transitions",)),
-    "semi-markov": (SemiMarkov, _CHAIN | {"transitions": _mapping(_text_or_mapping)}, ("transitions",)),
-    "automaton": (Automaton, _AUTOMATON, ("table", "error")),
-    "system": (System, _SYSTEM, ("components", "structure")),
-}
+_YAML = _Format("a model file", ".yaml .yml .json", "document.read_yaml")
+_TABLE = _Format(
+    "a table", ".csv .tsv .xlsx .xlsm .xls .ods", "table_models.read_table_model", ("normalize", "transpose", "names")
+)
+_FORMATS = (
+    _YAML,
+    _TABLE,
+    _Format("a MATLAB script", ".m", "matlab.read_matlab", ("normalize", "transpose", "matrix")),
+)
 
 
 class ModelFile:
     """A file, and the means to point an error about its model at the right line."""
 
-    def __init__(self, path: str | PathLike[str]) -> None:
-        self._path = Path(path)
-        self._root = read_document(read_text(self._path), str(self._path))
+    def __init__(self, path: str | PathLike[str], reading: Reading | None = None) -> None:
+        self._path, self._reading = Path(path), reading or Reading()
+        self._definition = _read(self._path, self._reading)
+        self.remark = self._definition.remark
 
     def model(self, **overrides: Any) -> Model:
         """The model, with the given keys of the file replaced unless they are None."""
         replaced = {key: value for key, value in overrides.items() if value is not None}
         with self.locating(*replaced):
-            constructor, arguments = _read(self._root.plain(), replaced)
+            constructor, arguments = arguments_of(self._definition.content, replaced)
+            if (kind := self._reading.kind) and kind_named(kind) != (own := getattr(constructor, "kind", kind)):
+                raise ModelError(f"the file holds a {own} model, and --kind says {kind}", ("kind",))
             built: dict[str, Model] = {}
             for name, component in arguments.get("components", {}).items():
                 if isinstance(component, dict) and "model" in component:
@@ -112,12 +63,26 @@ class ModelFile:
                     component["model"] = built[key]
             return constructor(**arguments)
 
+    def content(self) -> dict[str, Any]:
+        """A valid model in the words of a model file, with the files that it includes written into it."""
+        constructor, arguments = arguments_of(self._definition.content, {})
+        for component in arguments.get("components", {}).values():
+            if isinstance(component, dict) and isinstance(component.get("model"), str):
+                component["model"] = self._beside(component["model"]).content()
+        return {"kind": getattr(constructor, "kind", "")} | arguments
+
+    def _beside(self, name: str) -> "ModelFile":
+        path = self._path.parent / name
+        if "\0" not in name and path.is_file() and path.samefile(self._path):
+            raise ModelError("the file includes itself. A component's model must be a process")
+        return ModelFile(path, Reading(Dialect(self._reading.dialect.encoding)))
+
     def _included(self, given: Any, outer: Mapping[str, str | None] | None) -> Model:
         """A component's process, inline or by a path from this file. It sees the system's parameters."""
         if isinstance(given, str):
-            file = ModelFile(self._path.parent / given)
+            file = self._beside(given)
             with file.locating():
-                return _process(file._root.plain(), outer)
+                return _process(file._definition.content, outer)
         return _process(given, outer)
 
     @contextmanager
@@ -127,49 +92,57 @@ class ModelFile:
             yield
         except ValmError as error:
             if error.place and error.place[0] not in elsewhere and not error.location:
-                error.location = f"{self._path}:{self._root.line_of(error.place)}"
+                error.location = self._definition.locate(error.place)
+                if hint := self._definition.hint(error.place):
+                    error.message = f"{error.message.rstrip('.')}. {hint}"
             raise
 
 
-def load(path: str | PathLike[str], *, initial: States = None, up: States = None) -> Any:
-    """The model in a file: a process or a `System`. `initial` and `up` replace the file's.
+def load(
+    path: str | PathLike[str],
+    *,
+    initial: States = None,
+    up: States = None,
+    kind: str | None = None,
+    normalize: bool = False,
+    transpose: bool = False,
+    names: Literal["both", "rows", "columns", "none"] | None = None,
+    matrix: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+) -> Any:
+    """The model in a model file, a table or a MATLAB script: a process or a `System`.
+
+    `initial` and `up` replace the file's. The other keywords are the command line's options of the same names.
 
     >>> load("examples/radio_station.yaml").measure("steady(searching)").decimal(6)
     '0.494389'
     """
-    return ModelFile(path).model(initial=initial, up=up)
+    reading = Reading(Dialect(encoding, sheet, separator, decimal), kind, normalize, transpose, names, matrix)
+    return ModelFile(path, reading).model(initial=initial, up=up)
+
+
+def _read(path: Path, reading: Reading) -> Definition:
+    chosen = next((each for each in _FORMATS if path.suffix.lower() in each.suffixes.split()), None)
+    if chosen is None:
+        # A pipe can be read only once, so it is not looked into.
+        text = read_text(path, reading.dialect.encoding) if path.is_file() else "kind:"
+        chosen = _YAML if re.search(r"(?im)^[ {\"]*(kind|transitions|components)\"? *:", text) else _TABLE
+    for setting in {name for each in _FORMATS for name in each.settings} - set(chosen.settings):
+        if getattr(reading, setting):
+            raise ModelError(f"--{setting} has no meaning for {chosen.name}", location=str(path))
+    module, function = chosen.reader.split(".")
+    reader: Callable[[Path, Reading], Definition] = getattr(import_module(f"valm.files.{module}"), function)
+    return reader(path, replace(reading, kind=reading.kind and kind_named(reading.kind)))
 
 
 def _process(content: Any, outer: Mapping[str, str | None] | None) -> Model:
-    constructor, arguments = _read(content, {})
-    if constructor is System:
-        raise ModelError("a component's model must be a process, and not a system", ("kind",))
+    constructor, arguments = arguments_of(content, {})
+    if not (isinstance(constructor, type) and issubclass(constructor, Process)):
+        raise ModelError("a component's model must be a process. A system here could include itself", ("kind",))
     if outer is not None:
         own = arguments.get("parameters", {})
         arguments["parameters"] = own | {name: own.get(name) if x is None else x for name, x in outer.items()}
     return constructor(**arguments)
-
-
-def _read(content: Any, overrides: Mapping[str, Any]) -> tuple[Callable[..., Model], dict[str, Any]]:
-    """The constructor of a file's kind of model, and its arguments."""
-    if not isinstance(content, dict):
-        raise ModelError('a model file holds lines of the form "key: value", starting with kind: ctmc', ("kind",))
-    if (version := _text(content.pop("format", FORMAT), ("format",))) != FORMAT:
-        raise ModelError(
-            f"the file is in format {version}, and this valm reads format {FORMAT}. Upgrade valm", ("format",)
-        )
-    if "kind" not in content:
-        raise ModelError(f"the model has no kind. Add kind: and one of {', '.join(_KINDS)}", ("kind",))
-    kind = _text(content.pop("kind"), ("kind",))
-    if kind not in _KINDS:
-        raise unknown("kind", kind, _KINDS, place=("kind",))
-    constructor, shapes, required = _KINDS[kind]
-    for key in overrides.keys() - shapes.keys():
-        raise ModelError(f"a {kind} model has no {key} to replace")
-    for key in content:
-        if key not in shapes:
-            raise unknown("key", key, ["kind", "format", *shapes], f"for a {kind} model", (key,))
-    for key in required:
-        if key not in content:
-            raise ModelError(f"a {kind} model needs {key}", ("kind",))
-    return constructor, {key: shapes[key](value, (key,)) for key, value in content.items()} | dict(overrides)

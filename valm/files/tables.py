@@ -3,17 +3,17 @@
 import csv
 import io
 import re
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from analytic.errors import ModelError
-from valm.files.text import MOST_BYTES, read_text
+from valm.files.text import read_text
 
 _SAMPLED_LINES = 2000
+_MOST_CELLS = 20_000_000
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED = re.compile(r'"([^"]*)"|(\S+)')
 _WITH_COMMA = re.compile(r"[-+−–]?\d*,\d+([eE][-+−]?\d+)?%?")
@@ -52,6 +52,8 @@ class Table:
     rows: list[Row]
     separator: str
     decimal: Literal["point", "comma"] | None = None
+    uncut: Sequence[Row] = ()
+    """The rows with their empty columns, and with the rows of empty cells. In a bare matrix those may be zeros."""
 
     def error(self, row: Row, message: str) -> ModelError:
         """An error about one row."""
@@ -84,7 +86,11 @@ class Table:
         mark, decimal = cell[-4], cell.replace(",", ".")
         if self.decimal:
             return decimal if mark in self._marks else cell.replace(mark, "")
-        if mark in self._marks or (not self._marks and (mark == "." or self.separator == ";")):
+        if (
+            mark in self._marks
+            or (mark == "." and not self.separator)
+            or (not self._marks and (mark == "." or self.separator == ";"))
+        ):
             return decimal
         raise self.error(row, f'"{cell}" may be {decimal} or {cell.replace(mark, "")}. Give --decimal point or comma')
 
@@ -94,15 +100,20 @@ class Table:
         return text if _PLAIN.fullmatch(text) else None
 
 
-def read_table(path: Path, dialect: Dialect, most: int = MOST_BYTES) -> Table:
+def read_table(path: Path, dialect: Dialect, most_rows: int | None = None) -> Table:
     """The table in a file."""
     if is_workbook(path):
         from valm.files.workbooks import read_sheet
 
-        return _table(
-            path, read_sheet(path, dialect.sheet), "", "point" if dialect.decimal is None else dialect.decimal
+        rows = read_sheet(path, dialect.sheet)
+        width = max((len(row.cells) for row in rows), default=0)
+        return _table(path, ((line, x + [""] * (width - len(x))) for line, x in rows if any(x)), "", dialect.decimal)
+    text = read_text(path, dialect.encoding)
+    if most_rows and (text.count("\n") - text.count("\n\n") > most_rows or sum(map(text.count, ",;\t|")) > _MOST_CELLS):
+        raise ModelError(
+            f"the table is too large: the limit is {most_rows:,} rows and {_MOST_CELLS:,} cells", location=str(path)
         )
-    return parse_table(read_text(path, dialect.encoding, most), path, dialect)
+    return parse_table(text, path, dialect)
 
 
 def is_workbook(path: Path) -> bool:
@@ -112,7 +123,10 @@ def is_workbook(path: Path) -> bool:
 
 def parse_table(text: str, path: Path, dialect: Dialect) -> Table:
     """The table in a text. A line that starts with # is a comment."""
-    text = re.sub(r"(?m)^#(?!N/A|[A-Z/0]+[!?]).*", "", unicodedata.normalize("NFC", text))
+    text = re.sub(r"(?m)^#(?!N/A|[A-Z/0]+[!?]).*", "", text)
+    # R prints the numbers of rows and columns in brackets, and numpy the whole matrix.
+    text = re.sub(r"\[,(\d+)\]|\[(\d+),\]", r"\1\2", text) if "[,1]" in text else text
+    text = re.sub(r"[\[\]]", " ", text) if text.lstrip().startswith("[[") else text
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
         text = text[declared.end() :]
     given = {"tab": "\t", "\\t": "\t", "space": " "}.get(dialect.separator or "", dialect.separator)
@@ -121,7 +135,7 @@ def parse_table(text: str, path: Path, dialect: Dialect) -> Table:
         raise ModelError(f'the separator must be one character, tab or space, but is "{separator}"')
     if separator == " ":
         lines = enumerate(text.split("\n"), 1)
-        rows = [Row(number, ["".join(parts) for parts in _SPACED.findall(line)]) for number, line in lines]
+        rows = [Row(number, ["".join(parts) for parts in _SPACED.findall(line.rstrip("; "))]) for number, line in lines]
         return _table(path, rows, separator, dialect.decimal)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
@@ -133,18 +147,21 @@ def parse_table(text: str, path: Path, dialect: Dialect) -> Table:
 def _table(
     path: Path, given: Iterable[tuple[int, list[str]]], separator: str, decimal: Literal["point", "comma"] | None
 ) -> Table:
-    rows, used = [], set[int]()
+    rows, uncut, used = [], [], set[int]()
     for line, cells in given:
         # A row of dashes only rules off a header.
         if (joined := "".join(cells)).strip("-: \t\xa0") or "-" in cells:
             rows.append(Row(line, list(map(_cleaned if "'" in joined or "\u200b" in joined else str.strip, cells))))
             if not used.issuperset(range(len(cells))):
                 used.update(column for column, cell in enumerate(rows[-1].cells) if cell)
+            uncut.append(rows[-1])
+        elif len(cells) > 1 and not joined.strip():
+            uncut.append(Row(line, [""] * len(cells)))
     if not rows:
         raise ModelError("the file is empty", location=str(path))
     if any(len(row.cells) > len(used) for row in rows):
         rows = [Row(line, [cell for column, cell in enumerate(cells) if column in used]) for line, cells in rows]
-    return Table(str(path), rows, separator, decimal)
+    return Table(str(path), rows, separator, decimal, uncut)
 
 
 def _cleaned(cell: str) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from analytic.errors import FileError, MissingFileError, ModelError, suggestion
@@ -50,9 +51,8 @@ def read_text(path: Path, encoding: str | None = None, most: int = MOST_BYTES) -
         raise ModelError(f"the file is not in {chosen}. Give --encoding", location=f"{path}:{line}") from None
     if _CONTROL.search(text):
         raise ModelError("this is not a text file: it holds control characters", location=str(path))
-    return (
-        text.replace("\ufeff", "").replace("\x1a", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    text = text.replace("\ufeff", "").replace("\x1a", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return unicodedata.normalize("NFC", text.replace("\r", "\n"))
 
 
 def _encoding_of(content: bytes) -> str:

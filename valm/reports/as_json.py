@@ -10,7 +10,7 @@ from valm.reports.answers import Answer, Solution
 
 def as_json(solution: Solution) -> str:
     """One object, with a result for each measure."""
-    whole: dict[str, Any] = {"results": list(map(_result, solution.answers))}
+    whole: dict[str, Any] = {"results": list(map(_result, solution.answers)), "kind": solution.model.kind}
     if solution.classification:
         whole["classification"] = _classification(solution.classification)
     return json.dumps(whole, indent=2) + "\n"

@@ -60,7 +60,7 @@ class Reader:
             _require_keys(given, ["from", "to"], ["from", "to", "model", "levels"], what, place)
             return Mixture.between(*(self.component(name, given[end], (*place, end)) for end in ("from", "to")))
         if isinstance(given, str) and given.isidentifier():
-            if given not in _NAMED_VECTORS:
+            if (given := given.lower()) not in _NAMED_VECTORS:
                 raise unknown("vector", given, _NAMED_VECTORS, f"for {what}", place)
             return self._named.get(given) or self._named.setdefault(given, _NAMED_VECTORS[given](size).source)
         if isinstance(given, Law) or hasattr(given, "dist") or (isinstance(given, str) and "(" in given):

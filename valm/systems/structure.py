@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
@@ -43,6 +44,8 @@ class _Composer:
                 for rule, run in groupby(rest, key=lambda pair: self._rules[pair[0]]):
                     result = rule.joined(Gate, [result, *(self.one(operand) for _, operand in run)])
                 return result
+            case Application(name) if name not in self._rules and name != name.lower() and name.lower() in RESERVED:
+                return self.one(replace(tree, function=name.lower()))
             case Application("copies"):
                 raise ModelError("copies(...) gives the operands of an operation, as in parallel(copies(2, a))")
             case Application("k_of_n", arguments):
@@ -59,7 +62,7 @@ class _Composer:
             raise ExpressionError(f"{call.function}(...) takes no keywords")
         nodes = []
         for argument in arguments:
-            if isinstance(argument, Application) and argument.function == "copies":
+            if isinstance(argument, Application) and argument.function.lower() == "copies":
                 if len(argument.arguments) != 2:
                     raise ExpressionError("copies is written as in copies(5, a)")
                 count, originals = _count(argument, "copies(5, a)"), self._several(argument, argument.arguments[1:])

@@ -53,7 +53,7 @@ class Law(ABC):
     """What a keyword must satisfy, where that is not to be positive."""
 
     def __init_subclass__(cls) -> None:
-        LAWS[cls.name] = cls
+        LAWS[cls.name.lower()] = cls
 
     def __init__(self, *positional: Quantity, **keywords: Quantity) -> None:
         usage = " or ".join(f"{self.name}({', '.join(f'{key}=...' for key in keys)})" for keys in self.signatures)

@@ -36,10 +36,13 @@ def as_law(given: Any, declared: Collection[str] = ()) -> Law:
     tree = parse_syntax(given)
     if not isinstance(tree, Application) or not tree.function.isidentifier():
         raise ModelError(f'"{given}" is not a law. For a constant rate write exponential(rate={given})')
-    if tree.function not in LAWS:
+    if (name := tree.function.lower()) not in LAWS:
         raise unknown("law", tree.function, LAWS)
-    keywords = {key: interpret(argument, declared) for key, argument in tree.keywords.items()}
-    return LAWS[tree.function](*(interpret(argument, declared) for argument in tree.arguments), **keywords)
+    known = {key.lower(): key for keys in LAWS[name].signatures for key in keys}
+    keywords = {known.get(key.lower(), key): interpret(argument, declared) for key, argument in tree.keywords.items()}
+    if len(keywords) < len(tree.keywords):
+        raise ModelError(f"a parameter is given twice in {name}(...)")
+    return LAWS[name](*(interpret(argument, declared) for argument in tree.arguments), **keywords)
 
 
 def _from_scipy(frozen: Any) -> Law:

@@ -49,7 +49,7 @@ def test_any_name_is_a_parameter(name):
         ("2 +", "ends"),
         ("(a", r'"\)"'),
         ("a b", r"product with \*"),
-        ("0,5", "point"),
+        ("f(0,5", "expected"),
         ("exp(1, 2)", "1 argument"),
         ("9^9^9^9", "too large"),
         ("1e999999999", "too large"),

@@ -94,7 +94,7 @@ def test_an_included_model_sees_the_systems_parameters(model_file, tmp_path):
 @pytest.mark.parametrize(
     ("component", "operation", "says"),
     [
-        ("{model: model.yaml}", "state: i", r"model\.yaml:1: .*must be a process"),
+        ("{model: model.yaml}", "state: i", r"model\.yaml:3: .*includes itself"),
         ("{model: {kind: ctmc, transitions: {a -> b: -1}}}", "state: i", r":3: .*must not be negative"),
         ("{model: {kind: ctmc, transitions: {a -> b: 1}}, levels: {a: 1}}", "state: i", ":3: .*no level for b"),
         ("{model: {kind: ctmc, transitions: {a -> b: 1, b -> c: 1}}}", "state: i", ":3: .*Give levels"),

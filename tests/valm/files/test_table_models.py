@@ -1,0 +1,187 @@
+import random
+import re
+
+import openpyxl
+import pytest
+
+from analytic import ModelError, ValmError
+from valm import load
+
+# By hand, the stationary vector of this matrix is (30, 27, 22)/79.
+CLEAN = ",A,B,C\nA,0.2,0.5,0.3\nB,0.4,0.2,0.4\nC,0.6,0.3,0.1\n"
+BARE = "0.2 0.5 0.3\n0.4 0.2 0.4\n0.6 0.3 0.1\n"
+EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+EDGES = [f"{row[0]},{j},{x}" for row in CLEAN.split()[1:] for j, x in zip("ABC", row.split(",")[1:], strict=True)]
+
+
+def renamed(text, names):
+    return re.sub(r"\b[ABC]\b", lambda found: names["ABC".index(found[0])], text)
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(text, encoding="utf-8", name="table.csv"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write
+
+
+def steady(model):
+    return {state: str(formula) for state, formula in model.steady().items()}
+
+
+@pytest.mark.parametrize(
+    ("text", "states"),
+    [
+        (CLEAN, "ABC"),
+        (CLEAN[1:], "ABC"),
+        (EUROPEAN, "ABC"),
+        (CLEAN.replace("\n", "\r"), "ABC"),
+        (CLEAN.replace(",", "\t"), "ABC"),
+        ("From \\ To" + CLEAN.replace(",", "   "), "ABC"),
+        ("Pump, model 3\n2024-05-01\n\n" + CLEAN + "\nSource: the log\n", "ABC"),
+        ("Table 1\n" + BARE, "123"),
+        ("Matrix,,,,,\n" + re.sub(r"(?m)^(.+)$", r",\1,", CLEAN), "ABC"),
+        (",C,A,B\nA,30%,1/5,50 %\nB,0.4,4e-1,0.2\nC,.1,0.6,0.3\n", "ABC"),
+        (",A,B,C,Total\nA,0.2,0.5,0.3,1\nB,0.4,0.2,0.4,1\nC,0.6,0.3,0.1,1\nTotal,1.2,1,0.8,3\n", "ABC"),
+        (BARE.replace("\n", " 1\n"), "123"),
+        (BARE.replace(".", ","), "123"),
+        (BARE.replace("\n", ";\n"), "123"),
+        ("A B C\n" + BARE, "ABC"),
+        ("0 1 2\n" + BARE, "012"),
+        (CLEAN.split("\n", 1)[1], "ABC"),
+        (renamed(CLEAN, "312"), "312"),
+        ("0" + renamed(CLEAN, "123"), "123"),
+        (renamed(CLEAN, "ijp"), "ijp"),
+        (CLEAN.replace(",A,B,C", '"","V1","V2","V3"'), "ABC"),
+        (CLEAN.replace(",A,B,C", ",to a,to b,to c"), "ABC"),
+        ("     [,1] [,2] [,3]\n[1,]  0.2  0.5  0.3\n[2,]  0.4  0.2  0.4\n[3,]  0.6  0.3  0.1\n", "123"),
+        ("[[0.2 0.5 0.3]\n [0.4 0.2 0.4]\n [0.6 0.3 0.1]]\n", "123"),
+        ("| |A|B|C|\n|---|---|---|---|\n|A|0.2|0.5|0.3|\n|B|0.4|0.2|0.4|\n|C|0.6|0.3|0.1|\n", "ABC"),
+        ("\n".join(["From,To,Probability", *EDGES]), "ABC"),
+        ("\n".join(EDGES), "ABC"),
+        (renamed("\n".join(EDGES), "123"), "123"),
+        ("\n".join(["id,from,to,p,note", *(f"{k},{edge},x" for k, edge in enumerate(EDGES))]), "ABC"),
+    ],
+)
+def test_the_forms_of_one_matrix(text, states, table):
+    model = load(table(text))
+    assert (model.kind, steady(model)) == ("dtmc", dict(zip(states, ["30/79", "27/79", "22/79"], strict=True)))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [(each, ["Норма", "Сбой", "Отказ"]) for each in ("utf-8-sig", "utf-16", "utf-16-le", "cp1251")]
+    + [("cp1252", ["Prêt", "Störung", "Arrêté"])],
+)
+def test_encodings(encoding, names, table):
+    assert steady(load(table(renamed(EUROPEAN, names), encoding)))[names[1]] == "27/79"
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (",1,2\n1,−λ,λ\n2,µ,-μ\n", None),
+        ("-λ λ\nμ -μ\n", None),
+        (",λ\nμ,\n", "ctmc"),
+        ("Transition rates\n,1,2\n1,-,λ\n2,μ,-\n", None),
+        ("из;в;интенсивность\n1;2;λ\n2;1;μ\n", None),
+    ],
+)
+def test_rates_in_symbols(text, kind, table):
+    model = load(table(text), kind=kind)
+    assert (model.kind, str(model.steady(2))) == ("ctmc", "λ/(λ + μ)")
+
+
+def test_an_empty_row_or_column_of_a_bare_matrix_is_zeros(table):
+    assert str(load(table(",0.5,0.5\n,0,1\n,0.5,0.5\n")).steady(2)) == "1/3"
+    assert str(load(table("-2,2,\n,-4,4\n,,\n")).time_to(3)) == "3/4"
+
+
+def test_float_noise_is_divided_out(table):
+    assert str(load(table(f"{1 / 3},{1 / 3},{1 / 3}\n1,0,0\n1,0,0\n")).time_to(2, 3)) == "3/2"
+
+
+def test_rounded_counted_and_transposed_tables(table):
+    assert str(load(table("0.333,0.333,0.333\n1,0,0\n1,0,0\n"), normalize=True).time_to(2, 3)) == "3/2"
+    assert str(load(table("-0.7,0.333,0.333\n1,-1,0\n1,0,-1\n"), normalize=True).sojourn(1)) == "500/333"
+    assert steady(load(table("20 50 30\n4 2 4\n6 3 1\n"), normalize=True))["1"] == "30/79"
+    assert steady(load(table("0.2 0.4 0.6\n0.5 0.2 0.3\n0.3 0.4 0.1\n"), transpose=True))["1"] == "30/79"
+
+
+def test_a_list_of_laws(table):
+    text = 'from,to,law\na,b,"uniform(low=1, high=5)"\nb,a,exponential(mean=1)\n'
+    assert str(load(table(text)).steady("a")) == "3/4"
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        (CLEAN.replace("0.1", "0.099"), r":4: the row of C sums to 0\.999.*--normalize"),
+        ("0.2 0.4 0.6\n0.5 0.2 0.3\n0.3 0.4 0.1\n", "probably transposed.*--transpose"),
+        ("-1 2\n1 -2\n", "probably transposed"),
+        ("0 2\n3 0\n", "--kind ctmc"),
+        (CLEAN.replace("B,0.4,0.2,0.4", "B,0.4,0.6"), ":3: this row has 3 cells"),
+        (CLEAN.replace("0.1", "NA"), ':4: a cell holds "NA"'),
+        (CLEAN.replace("0.1", "0.1.1"), ":4: in the cell"),
+        (CLEAN.replace("\nC,", "\nD,"), ':4: the state "D" has a row, but no column'),
+        (CLEAN.replace("\nC,", "\nB,"), ":4: .*second row"),
+        (CLEAN.rsplit("C,", 1)[0], '"C" has a column, but no row'),
+        (",A,B\nA,1.5,-0.5\nB,1,0\n", ":2: .*must not be negative"),
+        ("from,to,rate\na,b,1\na,b,2\n", ":3: .*twice"),
+        ("from,to,rate\na,b,0,5\nb,a,1,5\n", ":2: .*more cells"),
+        ("from,to,rate\na,b,\nb,a,1\n", ":2: .*lacks"),
+        ('from,to,rate\na,b,"1,500"\nb,a,1\n', "--decimal"),
+        ("", "empty"),
+    ],
+)
+def test_doubtful_tables_are_refused(text, says, table):
+    with pytest.raises(ModelError, match=says):
+        load(table(text))
+
+
+def test_numbers_that_may_be_names_or_rates(table, command):
+    assert "--names none" in command("solve", table(",1,2\n1,,3\n2,4,\n"), "--kind", "ctmc").err
+    path = table("0,1,2\n1,0,3\n2,4,0\n")
+    with pytest.raises(ModelError, match="--names"):
+        load(path, kind="ctmc")
+    assert [len(load(path, kind="ctmc", names=names).states) for names in ("both", "none")] == [2, 3]
+
+
+def test_a_workbook(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"] = "notes"
+    sheet = workbook.create_sheet("Model")
+    for row in (["The pump"], [], [None, None, 1, 2], [None, 1, 0.9, 0.1], [None, 2, 1]):
+        sheet.append(row)
+    workbook.save(path := tmp_path / "book.xlsx")
+    with pytest.raises(ModelError, match="--sheet"):
+        load(path)
+    assert str(load(path, sheet="model").steady(2)) == "1/11"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_random_chain_in_a_random_form_is_read_or_refused(seed, table):
+    draw = random.Random(seed)
+    size, discrete, blank = draw.randint(2, 5), draw.random() < 0.5, draw.choice(["0", ""])
+    rows = [[0] * size for _ in range(size)]
+    rows[0][-1] = 4  # An empty first or last row, with its column, is a margin.
+    for i, row in enumerate(rows):
+        for j in draw.choices(range(size), k=4 if i == 0 else draw.choice([1, 4])):
+            row[j] += 1
+        rows[i] = [x / sum(row) for x in row] if discrete else [x - sum(row) * (i == j) for j, x in enumerate(row)]
+    names = draw.choice([list("uvwxy"), list("12345"), None])
+    cells = [[f"{x:g}" if x else blank for x in row] for row in rows]
+    if names:
+        order = draw.sample(range(size), size)
+        body = [[names[i], *(row[j] for j in order)] for i, row in enumerate(cells)]
+        cells = [["", *(names[j] for j in order)], *body]
+    try:
+        model = load(table("\n".join(map(draw.choice(",;\t").join, cells))), kind="dtmc" if discrete else "ctmc")
+    except ValmError as error:
+        refusal = str(error)
+        assert re.search("--names|empty", refusal)
+    else:
+        expected = {(i, j): x for i, row in enumerate(rows) for j, x in enumerate(row) if x > 0}
+        assert {edge: float(x.value) for edge, x in model.labels().items()} == expected

@@ -1,0 +1,150 @@
+"""A Markov chain from the cells of a matrix or of an edge list: its kind, and the check of its sums."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq
+
+from analytic.errors import ModelError, Place
+from analytic.numeric.digits import decimal
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.expression import ZERO, Expression, Number, Symbol, add, has_minus
+from analytic.symbolic.rational import is_zero
+from analytic.symbolic.tidy import tidy
+from valm.files.definition import Definition, Reading
+
+REST = Symbol("rest")
+_NOISE, _ROUNDING = fmpq(1, 10**12), fmpq(1, 40)
+_Rows = Mapping[str, Mapping[str, Expression]]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The entries that are not 0, by source and target, with the line of each source or transition.
+
+    `stated` is the kind that a heading names. In a list of edges, a state with no row is absorbing.
+    """
+
+    file: str
+    rows: _Rows
+    lines: Mapping[Any, int]
+    stated: str | None = None
+    is_matrix: bool = True
+    remark: str = ""
+
+    def location(self, place: Place) -> str:
+        """The file and the line of a transition or of a row."""
+        ends = place[1] if place[1:] and isinstance(place[1], tuple) else (None,)
+        line = self.lines.get(ends) or self.lines.get(ends[0])
+        return f"{self.file}:{line}" if line else self.file
+
+    @cached_property
+    def transposed(self) -> Cells:
+        """With the columns as the sources."""
+        columns: dict[str, dict[str, Expression]] = {state: {} for state in self.rows}
+        for source, row in self.rows.items():
+            for target, entry in row.items():
+                columns[target][source] = entry
+        lines = {(j, i): self.lines.get((i, j)) or self.lines[i] for i, row in self.rows.items() for j in row}
+        return replace(self, rows=columns, lines=lines)
+
+    @cached_property
+    def _diagonal(self) -> list[Expression]:
+        return [row[state] for state, row in self.rows.items() if state in row]
+
+    def kind(self) -> tuple[str, str] | None:
+        """The kind that the table shows, and how."""
+        if self.stated and not (self.is_matrix and self._diagonal):
+            return self.stated, f"its heading names {'rates' if self.stated == 'ctmc' else 'probabilities'}"
+        if not self.faulty("dtmc", _ROUNDING):
+            return "dtmc", "its rows sum to 1"
+        if any(map(has_minus, self._diagonal)) or (self._diagonal and not self.faulty("ctmc", _ROUNDING)):
+            return "ctmc", "its rows sum to 0"
+        if self.is_matrix and (self._diagonal or not self.transposed.faulty("dtmc", _ROUNDING)):
+            return "dtmc", "its diagonal is not that of a generator"
+        return None
+
+    def faulty(self, kind: str, tolerance: fmpq = _NOISE) -> str | None:
+        """The first state whose row does not sum as it should. A CTMC may leave its diagonal out."""
+        for state, row in self.rows.items():
+            if kind == "ctmc":
+                fits = state not in row or _sums_to(row.values(), 0, tolerance)
+                fits = fits or not (self.is_matrix or has_minus(row[state]))
+            else:
+                fits = REST in row.values() or _sums_to(row.values(), 1, tolerance) or not (row or self.is_matrix)
+            if not fits:
+                return state
+        return None
+
+    def is_sound(self, kind: str | None) -> bool:
+        """Whether its rows or its columns are those of a chain, but for rounding."""
+        kinds = [kind] if kind else ["dtmc", "ctmc"]
+        return any(not cells.faulty(each, _ROUNDING) for cells in (self, self.transposed) for each in kinds)
+
+
+def chain_of(cells: Cells, reading: Reading, subject: str = "the table") -> Definition:
+    """The chain, once its kind is known and its sums are right."""
+    cells = cells.transposed if reading.transpose else cells
+    if reading.kind not in (None, "ctmc", "dtmc"):
+        raise ModelError(f"{subject} can be a ctmc or a dtmc, but not a {reading.kind}", location=cells.file)
+    found = (reading.kind, "") if reading.kind else cells.kind()
+    if found is None:
+        remedy = "Give --kind ctmc if it holds rates, or --kind dtmc --normalize if it holds counts"
+        raise _bad_row(cells, cells.faulty("dtmc", _ROUNDING) or "", f"so {subject} does not show its kind. {remedy}")
+    kind, reason = found
+    if (state := cells.faulty(kind)) is not None:
+        _refuse_unless_normalized(cells, state, kind, reading)
+    transitions: dict[tuple[str, str], Expression | str] = {}
+    for source, row in cells.rows.items():
+        if kind == "ctmc":
+            own: dict[str, Expression | str] = {
+                j: x for j, x in row.items() if j != source or not (cells.is_matrix or has_minus(x))
+            }
+        else:
+            total = 1 if REST in row.values() else tidy(add(*row.values()))
+            if total == ZERO and row:
+                raise _bad_row(cells, source, "so it cannot be normalized")
+            own = {j: "rest" if x == REST else x / total for j, x in row.items()}
+        transitions |= {(source, target): entry for target, entry in own.items()}
+    remarks = [f"{subject} is read as a {kind}, since {reason}"] if reason else []
+    remarks += ["its rows are normalized"] * (state is not None) + [cells.remark] * bool(cells.remark)
+    content = {"kind": kind, "states": list(cells.rows), "transitions": transitions}
+    return Definition(content, cells.location, "; ".join(remarks))
+
+
+def _refuse_unless_normalized(cells: Cells, state: str, kind: str, reading: Reading) -> None:
+    target, turned = int(kind == "dtmc"), cells.transposed
+    if not turned.faulty(kind) or (cells.faulty(kind, _ROUNDING) and not turned.faulty(kind, _ROUNDING)):
+        remedy = "Leave out --transpose" if reading.transpose else "Give --transpose to read it so"
+        raise _bad_row(cells, state, f"not {target}. The columns do, so it is probably transposed. {remedy}")
+    if kind == "ctmc" and not has_minus(cells.rows[state][state]) and not is_zero(add(*cells.rows[state].values())):
+        raise _bad_row(cells, state, "not 0. The diagonal of a ctmc is minus the rest of its row, or empty")
+    if not reading.normalize:
+        remedy = "divide each row by its sum" if target else "work out the diagonal from the rates"
+        absorbing = "" if cells.rows[state] else " An absorbing state has 1 on the diagonal."
+        raise _bad_row(cells, state, f"not {target}.{absorbing} Correct it, or give --normalize to {remedy}")
+
+
+def _bad_row(cells: Cells, state: str, ending: str) -> ModelError:
+    total = tidy(add(*cells.rows[state].values()))
+    shown = decimal(total.value, 15) if isinstance(total, Number) else brief(total)
+    place = ("transitions", (state, next(iter(cells.rows[state]), state)))
+    return ModelError(f"the row of {state} sums to {shown}, {ending}", location=cells.location(place))
+
+
+def _sums_to(entries: Iterable[Expression], target: int, tolerance: fmpq) -> bool:
+    terms = list(entries)
+    numbers = [term.value for term in terms if isinstance(term, Number)]
+    if len(numbers) == len(terms):
+        return abs(sum(numbers, fmpq(-target))) <= tolerance * max([fmpq(target), *map(abs, numbers)])
+    gap = tidy(add(*terms) - target)
+    return isinstance(gap, Number) and abs(gap.value) <= tolerance * target
+
+
+def is_total(entries: Sequence[Expression]) -> bool:
+    """Whether the last entry is the sum of the others, but for rounding."""
+    return _sums_to([*entries[:-1], -entries[-1]], 0, _ROUNDING)

@@ -1,0 +1,38 @@
+"""What every reader is told, and what it gives: a model in the words of a model file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from analytic.errors import Place
+from analytic.symbolic.parser import Quantity
+from valm.files.tables import Dialect
+
+MOST_TRANSITIONS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user may settle about a file. `load` describes each."""
+
+    dialect: Dialect = field(default_factory=Dialect)
+    kind: str | None = None
+    normalize: bool = False
+    transpose: bool = False
+    names: str | None = None
+    matrix: str | None = None
+    values: Mapping[str, Quantity] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """The `content` of a model file, whose values are text or expressions, and whose transitions may be pairs.
+
+    `locate` gives the "file:line" of a part, and `hint` what to add to an error about it. The `remark` says what the
+    reader concluded, where the file does not say it outright.
+    """
+
+    content: Any
+    locate: Callable[[Place], str]
+    remark: str = ""
+    hint: Callable[[Place], str] = lambda _: ""

@@ -1,0 +1,163 @@
+"""Where in a table the square matrix is, and what its states are called.
+
+Each way in which the rows could hold a matrix is a `Layout`. Which one is meant is left to the sums of the rows.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from valm.files.tables import Row
+
+_TOTAL = re.compile(
+    r"((row|column|col|grand)[ _.]?)?(totals?|sums?|check)|σ|∑|all|итого?|всего|сумма|summe|gesamt|somme"
+)
+_WHOLE = re.compile(r"(\d+)([.,]0+)?")
+_WORDS = re.compile(r"[^\W\d][^*/^+]*|\d+[^\W\d][\w ]*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The rows of a matrix without their labels, and the state of each row and of each column.
+
+    `names` says where the labels stand. A last column of `totals` has no label, and has yet to be checked.
+    """
+
+    names: str
+    rows: list[Row]
+    sources: list[str]
+    targets: list[str]
+    totals: bool = False
+
+
+def label(cell: str) -> str:
+    """A state's name. A spreadsheet may have turned 1 into 1.0."""
+    whole = _WHOLE.fullmatch(cell)
+    return whole[1] if whole else cell
+
+
+def is_label(cell: str) -> bool:
+    """Whether a cell could be a name even where nothing else shows that it is one."""
+    return bool(_WHOLE.fullmatch(cell) or _WORDS.fullmatch(cell))
+
+
+def layouts(rows: Sequence[Row]) -> Iterator[Layout]:
+    """The layouts that fit the shape, the likeliest first."""
+    yield from _with_both(rows)
+    for names, body in (("none", rows), ("columns", rows[1:]), ("rows", rows)):
+        states = [str(number) for number in range(1, len(body) + 1)]
+        if names == "columns":
+            header = [label(cell) for cell in rows[0].cells if cell]
+            states = header[:-1] if header[len(body) :] and _TOTAL.fullmatch(header[-1].casefold()) else header
+        elif names == "rows":
+            states, body = [label(row.cells[0]) for row in rows], [Row(line, cells[1:]) for line, cells in rows]
+        elif _seems_labelled(rows):
+            continue
+        if body and len(states) == len(body) and _are_names(states):
+            for totals in (False, True):
+                if square := _of_width(body, len(body) + totals):
+                    yield Layout(names, square, states, states, totals)
+
+
+def mismatch(rows: Sequence[Row]) -> tuple[Row, str]:
+    """Why no layout fits, and in which row."""
+    header, *body = rows
+    labelled = body and not all(map(_WHOLE.match, filter(None, header.cells[1:]))) and is_label(body[0].cells[0])
+    if body and (labelled or not header.cells[0]):
+        sources = [label(row.cells[0]) for row in body]
+        columns = [label(cell) for cell in header.cells[len(header.cells) >= max(len(x.cells) for x in body) :]]
+        for place, (row, state) in enumerate(zip(body, sources, strict=True)):
+            if state in sources[:place] or state not in columns:
+                return row, f'the state "{state}" has {"a second row" if state in columns else "a row, but no column"}'
+        for state in (each for each in columns if each not in sources and not _TOTAL.fullmatch(each.casefold())):
+            return header, f'the state "{state}" has a column, but no row. An absorbing state needs one too'
+    widths = [len(row.cells) for row in body or rows]
+    usual = max(set(widths), key=widths.count)
+    for row in (each for each in rows if len(each.cells) != usual):
+        return (
+            row,
+            f"this row has {len(row.cells)} cells, and most have {usual}. If the separator is wrong, give --separator",
+        )
+    shape = f"{len(rows)} rows of {usual} cells are not a square matrix"
+    return header, f"{shape}. Write 0 in a row or a column that is empty, or head a list of edges with from, to, rate"
+
+
+def _seems_labelled(rows: Sequence[Row]) -> bool:
+    """Whether distinct words head the columns, and most of them the rows too. Then they are no entries."""
+    heads = [cell for cell in rows[0].cells[1:] if cell.replace(" ", "_").isidentifier()]
+    shared = set(heads) & {row.cells[0] for row in rows[1:]}
+    return len(set(heads)) == len(rows[0].cells) - 1 > 1 and 2 * len(shared) >= len(heads)
+
+
+def _with_both(rows: Sequence[Row]) -> Iterator[Layout]:
+    header, *body = rows
+    heads = [label(cell) for cell in header.cells]
+    while heads and not heads[-1]:
+        heads.pop()
+    if body and _TOTAL.fullmatch(body[-1].cells[0].casefold()) and not _is_a_state(body[-1].cells[0], heads, len(body)):
+        body.pop()
+    sources = [label(row.cells[0]) for row in body]
+    totals = bool(heads) and heads[-1] not in sources and bool(_TOTAL.fullmatch(heads[-1].casefold()))
+    heads = heads[:-1] if totals else heads
+    # The corner may be missing, or in a text of spaced columns be several words.
+    corner, columns = heads[: -len(body)], heads[-len(body) :]
+    if not body or len(columns) < len(body) or not all(sources) or len(set(sources)) < len(sources):
+        return
+    if any(each in sources for each in corner[1:]) or (len(body) == 1 and _WHOLE.fullmatch(sources[0])):
+        return
+    matched, cut = _matched(sources, columns), [Row(line, cells[1:]) for line, cells in body]
+    for extra in (True,) if totals else (False, True):
+        if matched and (square := _of_width(cut, len(body) + extra)):
+            yield Layout("both", square, *matched, extra)
+
+
+def _is_a_state(name: str, heads: list[str], rows: int) -> bool:
+    """A state may be called all or check. It then has a column that is not the last, or the last of a full header."""
+    return name in heads[:-1] or (name.casefold() in ("all", "check") and name in heads and rows < 3)
+
+
+def _matched(sources: list[str], columns: list[str]) -> tuple[list[str], list[str]] | None:
+    """The states of the rows and of the columns. R respells names, and may number one side only."""
+    if set(sources) == set(columns):
+        return sources, columns
+    by_key = {_key(state): state for state in sources}
+    keys = list(map(_key, columns))
+    if len(by_key) == len(sources) and by_key.keys() == set(keys):
+        return sources, [by_key[key] for key in keys]
+    for counted, named in ((keys, sources), (list(by_key), columns)):
+        if (
+            _counts(counted)
+            and _are_names(named)
+            and not (counted is keys and set(keys) & by_key.keys() and not _counts(named))
+        ):
+            return named, named
+    return None
+
+
+def _key(name: str) -> str:
+    plain = re.sub(r"^(to|from)[ _.]|^(v|x|var|col)(?=\d+$)", "", name.casefold())
+    return re.sub(r"[\W_]", "", plain) if not re.fullmatch(r"[\d.,]+", plain) else plain
+
+
+def _counts(names: Sequence[str]) -> bool:
+    return any(list(names) == [str(first + k) for k in range(len(names))] for first in (0, 1))
+
+
+def _are_names(names: Sequence[str]) -> bool:
+    """Numbers are taken for names only if they are whole, and rise."""
+    numbers = [int(name[:18]) for name in names if name.isdecimal()]
+    in_order = len(numbers) < len(names) or numbers == sorted(numbers)
+    return len(set(names)) == len(names) and all(map(is_label, names)) and in_order
+
+
+def _of_width(rows: Sequence[Row], width: int) -> list[Row] | None:
+    """A row may stop short only in a table that leaves its zeros blank."""
+    if any(any(row.cells[width:]) for row in rows):
+        return None
+    if any(len(row.cells) < width for row in rows):
+        cells = {cell for row in rows for cell in row.cells[:width]}
+        if "" not in cells or "0" in cells or all(len(row.cells) < width for row in rows):
+            return None
+    return [Row(line, cells[:width] + [""] * (width - len(cells))) for line, cells in rows]

@@ -1,0 +1,142 @@
+"""The keys of a model file, and the shape of each value. What the values mean is checked by the models themselves."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from analytic import CTMC, DTMC, Automaton, SemiMarkov
+from analytic.errors import ModelError, Place, unknown
+from analytic.model import Model
+from analytic.symbolic.expression import Expression
+from analytic.symbolic.syntax import spelled
+from valm.systems.system import System
+
+FORMAT = "1"
+
+_Shape = Callable[[Any, Place], Any]
+"""Checks one value of a file, and returns it as the model's constructor takes it."""
+
+
+def keyed(given: Mapping[Any, Any], place: Place) -> dict[Any, Any]:
+    """A mapping whose keys are our own words, with those in lower case."""
+    found: dict[Any, Any] = {}
+    for key, value in given.items():
+        word = key.lower()
+        if word in found:
+            raise ModelError(f'"{word}" is given twice. Keep one of them', (*place, key))
+        found[word] = value
+    return found
+
+
+def kind_named(text: str) -> str:
+    """The kind, however it is spaced and in any case."""
+    kinds = {kind.replace("-", ""): kind for kind in _KINDS}
+    if (word := re.sub(r"[\W_]", "", text.lower())) not in kinds:
+        raise unknown("kind", text, _KINDS, place=("kind",))
+    return kinds[word]
+
+
+def _text(value: Any, place: Place) -> Any:
+    if not isinstance(value, str | Expression):
+        raise ModelError(f"{place[-1]} must be a single value, and not a list or a mapping", place)
+    return value
+
+
+def _list(value: Any, place: Place) -> list[str]:
+    """A list of names or values. The brackets may be left out."""
+    if isinstance(value, str):
+        return [name.strip() for name in value.split(",") if name.strip()]
+    if not isinstance(value, list) or not all(isinstance(each, str) for each in value):
+        raise ModelError(f"{place[-1]} must be a list, as in [a, b]", place)
+    return value
+
+
+def _mapping(shape: _Shape) -> _Shape:
+    def read(value: Any, place: Place) -> dict[str, Any]:
+        if value != "" and not isinstance(value, dict):
+            raise ModelError(
+                f'{place[-1]} must hold lines of the form "name: value", with a space after the colon', place
+            )
+        return {key: shape(each, (*place, key)) for key, each in (value or {}).items()}
+
+    return read
+
+
+def _text_or_mapping(value: Any, place: Place) -> Any:
+    return _mapping(_text)(value, place) if isinstance(value, dict) else _text(value, place)
+
+
+def _transition(value: Any, place: Place) -> Any:
+    return _text_or_mapping(keyed(value, place) if isinstance(value, dict) else value, place)
+
+
+def _parameters(value: Any, place: Place) -> dict[str, str | None]:
+    given = dict.fromkeys(_list(value, place), "") if isinstance(value, list) else _mapping(_text)(value, place)
+    found = {spelled(name): None if default in ("", "~", "null") else default for name, default in given.items()}
+    if len(found) < len(given):
+        raise ModelError(
+            "a parameter is given twice, once with the micro sign and once with μ. Keep one of them", place
+        )
+    return found
+
+
+def _system_states(value: Any, place: Place) -> int | list[str]:
+    return int(value[:12]) if isinstance(value, str) and value.isdecimal() else _list(value, place)
+
+
+def _component(value: Any, place: Place) -> Any:
+    """An inline model is kept as it is, to be read as a file of its own would be."""
+    if isinstance(value, dict):
+        shapes: dict[str, _Shape] = {"model": lambda model, _: model, "levels": _mapping(_text)}
+        return {key: shapes.get(key, _component)(each, (*place, key)) for key, each in keyed(value, place).items()}
+    return _list(value, place) if isinstance(value, list) else value
+
+
+def _operation(value: Any, place: Place) -> Any:
+    shapes: dict[str, _Shape] = {"arguments": _list, "outcomes": _mapping(_text)}
+    return _mapping(lambda each, at: shapes.get(str(at[-1]), _text)(each, at))(
+        keyed(value, place) if isinstance(value, dict) else value, place
+    )
+
+
+_COMMON: dict[str, _Shape] = {"title": _text, "parameters": _parameters, "up": _list}
+_PROCESS = _COMMON | {
+    "initial": _text_or_mapping,
+    "sets": _mapping(_list),
+    "rewards": _mapping(_mapping(_text)),
+}
+_CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
+_AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
+_SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
+_SYSTEM |= {"operations": _mapping(_operation)}
+_KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
+    "ctmc": (CTMC, _CHAIN, ("transitions",)),
+    "dtmc": (DTMC, _CHAIN, ("transitions",)),
+    "semi-markov": (SemiMarkov, _CHAIN | {"transitions": _mapping(_transition)}, ("transitions",)),
+    "automaton": (Automaton, _AUTOMATON, ("table", "error")),
+    "system": (System, _SYSTEM, ("components", "structure")),
+}
+
+
+def arguments_of(content: Any, overrides: Mapping[str, Any]) -> tuple[Callable[..., Model], dict[str, Any]]:
+    """The constructor of a file's kind of model, and its arguments."""
+    if not isinstance(content, dict):
+        raise ModelError('a model file holds lines of the form "key: value", starting with kind: ctmc', ("kind",))
+    content = keyed(content, ())
+    if (version := _text(content.pop("format", FORMAT), ("format",))) != FORMAT:
+        raise ModelError(
+            f"the file is in format {version}, and this valm reads format {FORMAT}. Upgrade valm", ("format",)
+        )
+    if "kind" not in content:
+        raise ModelError(f"the model has no kind. Add kind: and one of {', '.join(_KINDS)}", ("kind",))
+    kind = kind_named(_text(content.pop("kind"), ("kind",)))
+    constructor, shapes, required = _KINDS[kind]
+    for key in overrides.keys() - shapes.keys():
+        raise ModelError(f"a {kind} model has no {key} to replace")
+    for key in content:
+        if key not in shapes:
+            raise unknown("key", key, ["kind", "format", *shapes], f"for a {kind} model", (key,))
+    for key in required:
+        if key not in content:
+            raise ModelError(f"a {kind} model needs {key}", ("kind",))
+    return constructor, {key: shapes[key](value, (key,)) for key, value in content.items()} | dict(overrides)
