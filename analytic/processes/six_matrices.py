@@ -26,7 +26,7 @@ def coded_transitions(given: Mapping[str, Any], upr: int) -> tuple[int, dict[tup
     The diagonal is passed over, as the papers' program does. An error's place is the name of a matrix.
     """
     if upr not in (0, 1):
-        raise ModelError(f"upr must be 0 or 1, but is {upr}", ("upr",))
+        raise ModelError("upr must be 0 or 1", ("upr",))
     if (first := "vf" if upr else "ff") not in given:
         raise ModelError(f"with upr = {upr} the clocks are in {first}, which is not given", ("upr",))
     matrices = {}

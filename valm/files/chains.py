@@ -145,6 +145,6 @@ def _sums_to(entries: Iterable[Expression], target: int, tolerance: fmpq) -> boo
     return isinstance(gap, Number) and abs(gap.value) <= tolerance * target
 
 
-def is_total(entries: Sequence[Expression]) -> bool:
+def ends_in_its_sum(entries: Sequence[Expression]) -> bool:
     """Whether the last entry is the sum of the others, but for rounding."""
     return _sums_to([*entries[:-1], -entries[-1]], 0, _ROUNDING)

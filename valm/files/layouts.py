@@ -14,6 +14,7 @@ from valm.files.tables import Row
 _TOTAL = re.compile(
     r"((row|column|col|grand)[ _.]?)?(totals?|sums?|check)|σ|∑|all|итого?|всего|сумма|summe|gesamt|somme"
 )
+_NOTES = re.compile(r"notes?|remarks?|comments?|description|примечани[ея]|комментарий|описание|bemerkung")
 _WHOLE = re.compile(r"(\d+)([.,]0+)?")
 _WORDS = re.compile(r"[^\W\d][^*/^+]*|\d+[^\W\d][\w ]*")
 
@@ -38,6 +39,11 @@ def label(cell: str) -> str:
     return whole[1] if whole else cell
 
 
+def is_total(cell: str) -> bool:
+    """Whether a cell heads a row or a column of sums."""
+    return bool(_TOTAL.fullmatch(cell.casefold().rstrip(":")))
+
+
 def is_label(cell: str) -> bool:
     """Whether a cell could be a name even where nothing else shows that it is one."""
     return bool(_WHOLE.fullmatch(cell) or _WORDS.fullmatch(cell))
@@ -45,17 +51,17 @@ def is_label(cell: str) -> bool:
 
 def layouts(rows: Sequence[Row]) -> Iterator[Layout]:
     """The layouts that fit the shape, the likeliest first."""
-    yield from _with_both(rows)
+    yield from _with_both(_labels_first(rows))
     for names, body in (("none", rows), ("columns", rows[1:]), ("rows", rows)):
         states = [str(number) for number in range(1, len(body) + 1)]
         if names == "columns":
             header = [label(cell) for cell in rows[0].cells if cell]
-            states = header[:-1] if header[len(body) :] and _TOTAL.fullmatch(header[-1].casefold()) else header
+            states = header[:-1] if header[len(body) :] and is_total(header[-1]) else header
         elif names == "rows":
             states, body = [label(row.cells[0]) for row in rows], [Row(line, cells[1:]) for line, cells in rows]
         elif _seems_labelled(rows):
             continue
-        if body and len(states) == len(body) and _are_names(states):
+        if len(states) == len(body) > (names != "none") and _are_names(states):
             for totals in (False, True):
                 if square := _of_width(body, len(body) + totals):
                     yield Layout(names, square, states, states, totals)
@@ -71,7 +77,7 @@ def mismatch(rows: Sequence[Row]) -> tuple[Row, str]:
         for place, (row, state) in enumerate(zip(body, sources, strict=True)):
             if state in sources[:place] or state not in columns:
                 return row, f'the state "{state}" has {"a second row" if state in columns else "a row, but no column"}'
-        for state in (each for each in columns if each not in sources and not _TOTAL.fullmatch(each.casefold())):
+        for state in (each for each in columns if each not in sources and not is_total(each)):
             return header, f'the state "{state}" has a column, but no row. An absorbing state needs one too'
     widths = [len(row.cells) for row in body or rows]
     usual = max(set(widths), key=widths.count)
@@ -82,6 +88,20 @@ def mismatch(rows: Sequence[Row]) -> tuple[Row, str]:
         )
     shape = f"{len(rows)} rows of {usual} cells are not a square matrix"
     return header, f"{shape}. Write 0 in a row or a column that is empty, or head a list of edges with from, to, rate"
+
+
+def _labels_first(rows: Sequence[Row]) -> Sequence[Row]:
+    """With the column of the rows' names in front, and without columns of notes."""
+    heads, body = rows[0].cells, rows[1:]
+    if not body or any(len(row.cells) != len(heads) for row in body):
+        return rows
+    words = {head for head in heads if not _WHOLE.match(head)} - {""}
+    first = next((k for k in range(len(heads)) if all(row.cells[k] in words - {heads[k]} for row in body)), 0)
+    states = {row.cells[first] for row in body}
+    others = [
+        k for k, head in enumerate(heads) if k != first and (head in states or not _NOTES.fullmatch(head.casefold()))
+    ]
+    return [Row(line, [cells[k] for k in (first, *others)]) for line, cells in rows]
 
 
 def _seems_labelled(rows: Sequence[Row]) -> bool:
@@ -96,10 +116,10 @@ def _with_both(rows: Sequence[Row]) -> Iterator[Layout]:
     heads = [label(cell) for cell in header.cells]
     while heads and not heads[-1]:
         heads.pop()
-    if body and _TOTAL.fullmatch(body[-1].cells[0].casefold()) and not _is_a_state(body[-1].cells[0], heads, len(body)):
+    if body and is_total(body[-1].cells[0]) and not _is_a_state(body[-1].cells[0], heads, len(body)):
         body.pop()
     sources = [label(row.cells[0]) for row in body]
-    totals = bool(heads) and heads[-1] not in sources and bool(_TOTAL.fullmatch(heads[-1].casefold()))
+    totals = bool(heads) and heads[-1] not in sources and is_total(heads[-1])
     heads = heads[:-1] if totals else heads
     # The corner may be missing, or in a text of spaced columns be several words.
     corner, columns = heads[: -len(body)], heads[-len(body) :]

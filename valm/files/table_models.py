@@ -1,6 +1,7 @@
 """Tables as models: square matrices, and lists of edges."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,9 +10,9 @@ from pathlib import Path
 from analytic.errors import ModelError, ValmError
 from analytic.symbolic.expression import ONE, ZERO, Expression
 from analytic.symbolic.parser import as_expression
-from valm.files.chains import REST, Cells, chain_of, is_total
+from valm.files.chains import REST, Cells, chain_of, ends_in_its_sum
 from valm.files.definition import MOST_TRANSITIONS, Definition, Reading
-from valm.files.layouts import Layout, is_label, label, layouts, mismatch
+from valm.files.layouts import Layout, is_label, is_total, label, layouts, mismatch
 from valm.files.tables import Row, Table, read_table
 
 _MOST_TITLE_LINES = 10
@@ -150,7 +151,11 @@ class _Reader:
         for source, row in zip(layout.sources, layout.rows, strict=True):
             entries = [self._value(row, cell) for cell in row.cells]
             # Beside full labels, a total of 0 or 1 is the one intended, and a row that misses it is reported as such.
-            if layout.totals and not is_total(entries) and not (layout.names == "both" and entries[-1] in (ZERO, ONE)):
+            if (
+                layout.totals
+                and not ends_in_its_sum(entries)
+                and not (layout.names == "both" and entries[-1] in (ZERO, ONE))
+            ):
                 if layout.names == "both":
                     raise self._table.error(row, "the last cell has no state, and is not the sum of the row either")
                 return None
@@ -225,9 +230,10 @@ class _Reader:
         self, rows: list[Row], columns: tuple[int, int, int], scale: str
     ) -> dict[tuple[str, str], tuple[Row, str]]:
         edges: dict[tuple[str, str], tuple[Row, str]] = {}
+        spellings: dict[str, str] = {}
         for row in rows:
             source, target, cell = (row.cells[k] if k < len(row.cells) else "" for k in columns)
-            if self._is_note(row) and row is rows[-1]:
+            if row is rows[-1] and (self._is_note(row) or (is_total(source + target) and not (source and target))):
                 continue
             if not (source and target and cell):
                 raise self._table.error(row, "an edge needs its two states and its value, and this row lacks one")
@@ -235,6 +241,11 @@ class _Reader:
                 message = f"{source} -> {target} is given twice, first on line {edges[ends][0].line}"
                 raise self._table.error(row, f"{message}. Keep one, or add them up")
             edges[ends] = row, cell.removesuffix(scale) + scale
+            for state in ends:
+                plain = unicodedata.normalize("NFKC", state).casefold().rstrip(".")
+                if len(plain) > 2 and spellings.setdefault(plain, state) != state:
+                    message = f'"{spellings[plain]}" and "{state}" look like one state. Spell them alike, or rename one'
+                    raise self._table.error(row, message)
         return edges
 
     def _listed(self, edges: dict[tuple[str, str], tuple[Row, str]], stated: str | None) -> Cells:

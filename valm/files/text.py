@@ -60,11 +60,15 @@ def _encoding_of(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    if b"\0" in content[:4096]:
+    if content[:4096].count(0) > 2:
         return "utf-16-le" if content[1:4096:2].count(0) > content[:4096:2].count(0) else "utf-16-be"
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
+        # A few stray bytes in UTF-8 are damage, and not another code page.
+        start = content[:1_000_000].decode("utf-8", errors="replace")
+        if len(re.findall(r"[^\0-\x7f\ufffd]", start)) > 2 * start.count("\ufffd"):
+            return "utf-8"
         # A Russian word is all high bytes, while a western one has an accent or two among plain letters.
         words = [each for each in re.findall(rb"[A-Za-z\xc0-\xff]+", content[:1_000_000]) if not each.isascii()]
         russian = sum(len(each) for each in words if min(each) >= 0xC0 and each not in (b"\xd7", b"\xe0"))

@@ -36,6 +36,7 @@ def steady(model):
     [
         (CLEAN, "ABC"),
         (CLEAN[1:], "ABC"),
+        ("A,B,C,State,Note\n0.2,0.5,0.3,A,new\n0.4,0.2,0.4,B,\n0.6,0.3,0.1,C,see the log\n", "ABC"),
         (EUROPEAN, "ABC"),
         (CLEAN.replace("\n", "\r"), "ABC"),
         (CLEAN.replace(",", "\t"), "ABC"),
@@ -133,6 +134,7 @@ def test_a_list_of_laws(table):
         ("from,to,rate\na,b,0,5\nb,a,1,5\n", ":2: .*more cells"),
         ("from,to,rate\na,b,\nb,a,1\n", ":2: .*lacks"),
         ('from,to,rate\na,b,"1,500"\nb,a,1\n', "--decimal"),
+        ("from,to,rate\ngood,worn,1\nWorn,good,1\n", ":3: .*look like one state"),
         ("", "empty"),
     ],
 )
