@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, Self, TypeVar
 
 from analytic.errors import ExpressionError, MeasureError, unknown, within
-from analytic.state_space import State
+from analytic.state_space import State, as_argument
 from analytic.study.fits import fit
 from analytic.study.leading_terms import leading
 from analytic.study.sensitivity import derivative, elasticity
@@ -135,6 +135,13 @@ class Model(ABC):
         with within((), f'the measure "{text}"'):
             return self._formula(measure_syntax(text))
 
+    def spelled_out(self, text: str) -> list[str]:
+        """A measure that needs a state or a component and is named alone, as one for each. Any other as it is."""
+        name = text.strip().lower()
+        if name not in ("steady", "probability", "embedded", "importance") or not hasattr(self, name):
+            return [text]
+        return [f"{name}({as_argument(each)})" for each in getattr(self, name)()]
+
     def _given(self, measure: str | Formula) -> Formula:
         return self.measure(measure) if isinstance(measure, str) else measure
 
@@ -222,5 +229,5 @@ class Model(ABC):
             ) from None
         result = method(*arguments)
         if not isinstance(result, Formula):
-            raise ExpressionError(f"{name} needs one or more states, as in {name}({next(iter(result))})")
+            raise ExpressionError(f"{name} needs an argument, as in {name}({next(iter(result))})")
         return result

@@ -1,5 +1,6 @@
 """The states of a model and the named sets of them, looked up by what the user calls them."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -24,18 +25,18 @@ class StateSpace:
         if not self.states:
             raise ModelError("the model has no states. Give it transitions, or list its states", ("transitions",))
         self._by_state = {state: index for index, state in enumerate(self.states)}
-        self._sets: dict[str, frozenset[int]] = {}
+        self.sets: dict[str, frozenset[int]] = {}
         for name, members in as_mapping(sets, "sets", "names to states").items():
             with within(("sets", name)):
                 if str(name) in self._by_text:
                     raise ModelError(f'"{name}" names both a state and a set. Rename the set')
-                self._sets[str(name)] = self.select(members, f"in the set {name}")
+                self.sets[str(name)] = self.select(members, f"in the set {name}")
 
     def __len__(self) -> int:
         return len(self.states)
 
     def __contains__(self, name: object) -> bool:
-        return self._find(name) is not None or (isinstance(name, str) and name in self._sets)
+        return self._find(name) is not None or (isinstance(name, str) and name in self.sets)
 
     def index(self, state: State, where: str = "", place: Place = ()) -> int:
         """The number of one state."""
@@ -44,16 +45,21 @@ class StateSpace:
             raise unknown("state", state, self.states, where, place)
         return index
 
+    def pair(self, first: State, second: State) -> tuple[int, int] | None:
+        """The numbers of two states, if they are given exactly as they were listed."""
+        known = self._by_state
+        return (known[first], known[second]) if first in known and second in known else None
+
     def select(self, states: States, where: str = "") -> frozenset[int]:
         """The numbers of some states. An error's place is the member at fault."""
         if (index := self._find(states)) is not None:
             return frozenset([index])
-        if isinstance(states, str) and states in self._sets:
-            return self._sets[states]
+        if isinstance(states, str) and states in self.sets:
+            return self.sets[states]
         if callable(states):
             return frozenset(index for index, state in enumerate(self.states) if states(state))
         if isinstance(states, str) or not isinstance(states, Iterable):
-            raise unknown("state", states, [*self.states, *self._sets], where, (str(states),))
+            raise unknown("state", states, [*self.states, *self.sets], where, (str(states),))
         return frozenset().union(*(self.select(member, where) for member in states))
 
     def select_each(self, arguments: Iterable[States]) -> frozenset[int]:
@@ -62,10 +68,7 @@ class StateSpace:
 
     def argument(self, index: int) -> str:
         """A state as it is written inside a measure."""
-        name = str(self.states[index])
-        if name == name.strip() and not any(sign in name for sign in ",()\"'"):
-            return name
-        return f"'{name}'" if '"' in name else f'"{name}"'
+        return as_argument(self.states[index])
 
     def _find(self, state: object) -> int | None:
         try:
@@ -73,6 +76,14 @@ class StateSpace:
         except TypeError:  # a list is not a state, and cannot be hashed
             return None
         return self._by_text.get(str(state)) if found is None and isinstance(state, str | int) else found
+
+
+def as_argument(state: State) -> str:
+    """A name as it is written inside a measure."""
+    name = str(state)
+    if name == name.strip() and re.fullmatch(r"""[^,()"']*(\([^()"']*\))?""", name):
+        return name
+    return f"'{name}'" if '"' in name else f'"{name}"'
 
 
 def as_mapping(given: object, name: str, what: str) -> Mapping[Any, Any]:

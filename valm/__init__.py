@@ -3,11 +3,15 @@
 from valm.algebra.operations import Operation, accumulate, difference, k_of_n, parallel, series, two_of_three
 from valm.algebra.vector import Vector
 from valm.files.model_file import load
+from valm.systems.capacity import Capacity
+from valm.systems.fault_tree import FaultTree
 from valm.systems.requirement import Requirement
 from valm.systems.system import Cause, System
 
 __all__ = [
+    "Capacity",
     "Cause",
+    "FaultTree",
     "Operation",
     "Requirement",
     "System",

@@ -30,13 +30,21 @@ def refine(compute: Callable[[], Real], digits: int) -> Real:
         started = time.monotonic()
         with ctx.workprec(precision):
             value = compute()
-        if isinstance(value, fmpq) or (value.is_finite() and value.rel_accuracy_bits() >= wanted):
+        if isinstance(value, fmpq) or (value.is_finite() and _is_enough(value, digits, wanted)):
             return value
         stalled = precision > _STALL_BITS and not value.contains(0) and not value.rad() * 4 < radius
         hopeless = value.contains(0) and time.monotonic() - started > _PATIENCE_SECONDS
         if stalled or hopeless or precision > wanted + _MOST_EXTRA_BITS:
             return value
         precision, radius = 2 * precision, value.rad()
+
+
+def _is_enough(value: arb, digits: int, wanted: int) -> bool:
+    """The guard bits are there to settle the rounding, so a ball whose ends round alike needs few of them."""
+    if (bits := value.rel_accuracy_bits()) >= wanted or bits < wanted - _GUARD_BITS + 2 or digits < 4:
+        return bits >= wanted
+    middle, radius, _ = _scaled(value, digits + 12)
+    return _rounded(abs(middle) - radius, digits) == _rounded(abs(middle) + radius, digits)
 
 
 def decimal(value: Real, digits: int) -> str:

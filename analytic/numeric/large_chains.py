@@ -32,9 +32,9 @@ def propagate_large(chain: NumericChain, time: arb) -> list[arb]:
     entries = {(i, j): weight / rate for i, row in chain.weights.items() for j, weight in row.items()}
     entries |= {(i, i): stay if chain.discrete else 1 + stay / rate for i, stay in enumerate(chain.staying)}
     entries[size, size] = arb(1)
-    values = np.array(list(map(_long, entries.values())))
+    values = np.array(list(map(as_long, entries.values())))
     matrix = scipy.sparse.csr_array((values, tuple(zip(*entries, strict=True))), shape=(size + 1, size + 1))
-    start = np.array([_long(chain.start.get(state, arb(0))) for state in range(size + 1)])
+    start = np.array([as_long(chain.start.get(state, arb(0))) for state in range(size + 1)])
     steps = rate * time
     sparse_seconds = (float(steps) + size) * (2e-5 + 5e-9 * (matrix.nnz + 2 * size))
     dense_seconds = 1e-10 * size**3 * (math.log2(float(steps) + size) + _TAYLOR_ORDER)
@@ -59,15 +59,15 @@ def _stepped(matrix: Any, start: _Array, steps: arb, chain: NumericChain) -> lis
                 total = passed if chain.accumulated else current
                 break
         else:
-            total += _long(chance) * (passed if chain.accumulated else current)
+            total += as_long(chance) * (passed if chain.accumulated else current)
             if count > steps + 1 and count % 16 == 0:
                 tail = chance * (count + 1) / (1 - steps / count)
-                if _long(tail) <= max(kind.eps * total[:-1].min(), floor):
+                if as_long(tail) <= max(kind.eps * total[:-1].min(), floor):
                     break
             chance *= steps / (count + 1)
         passed, current, count = passed + current, backwards @ current, count + 1
     relative = (count + 2) * (int(np.diff(backwards.indptr)[:-1].max()) + 4) * float(kind.eps)
-    return [_ball(each) * arb(1, relative) + arb(0, (tail + _ball(floor)).upper()) for each in total]
+    return [as_ball(each) * arb(1, relative) + arb(0, (tail + as_ball(floor)).upper()) for each in total]
 
 
 def _squared_twice(matrix: _Array, start: _Array, steps: arb, chain: NumericChain) -> list[arb]:
@@ -119,7 +119,7 @@ def _short_step(matrix: _Array, span: float) -> tuple[_Array, _Array]:
     return step, integral
 
 
-def _long(value: arb) -> Any:
+def as_long(value: arb) -> Any:
     """The midpoint in the widest hardware float."""
     mantissa, exponent = map(int, value.mid().man_exp())
     dropped = max(mantissa.bit_length() - 64, 0)
@@ -128,6 +128,7 @@ def _long(value: arb) -> Any:
     return np.ldexp(_LONG(np.uint64(mantissa >> dropped)), exponent + dropped)
 
 
-def _ball(value: Any) -> arb:
+def as_ball(value: Any) -> arb:
+    """A hardware float of any width."""
     top, bottom = value.as_integer_ratio()
     return arb(top) / arb(bottom)

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
 
 
 def minimum_degree(successors: Mapping[int, Iterable[int]]) -> Iterator[tuple[int, set[int]]]:
@@ -32,3 +33,9 @@ def minimum_degree(successors: Mapping[int, Iterable[int]]) -> Iterator[tuple[in
             neighbours[other] -= {other, state}
             heapq.heappush(queue, (len(neighbours[other]), -other))
         yield state, around
+
+
+def is_affordable(successors: Mapping[int, Iterable[int]], operations: int) -> bool:
+    """Whether elimination in that order takes no more than so many multiplications."""
+    spent = accumulate(len(around) ** 2 + 8 for _, around in minimum_degree(successors))
+    return 12 * len(successors) <= operations and all(each <= operations for each in spent)

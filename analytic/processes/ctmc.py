@@ -38,14 +38,19 @@ class CTMC(MarkovChain):
     _method: FixedStep | None = None
 
     def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
-        self._labels = {}
+        self._labels, known = {}, dict[Any, Expression]()
         for edge, rate in labels.items():
+            key = (type(rate), rate) if isinstance(rate, str | int | float | Expression) else edge
+            if key in known:
+                self._labels[edge] = known[key]
+                continue
             name, place = self._describe(edge)
             if isinstance(rate, str) and "=" in rate and rate.partition("(")[0].strip().lower() in LAWS:
                 raise ModelError(
                     f"{name} has a law, and a ctmc takes rates. Give the rate, or use kind: semi-markov", place
                 )
-            self._labels[edge] = scope.read(rate, f"the rate of {name}", place, Must.NOT_BE_NEGATIVE, timed=True)
+            known[key] = scope.read(rate, f"the rate of {name}", place, Must.NOT_BE_NEGATIVE, timed=True)
+            self._labels[edge] = known[key]
 
     def with_method(self, method: str, step: Quantity) -> Self:
         """The same chain, with its measures at a time found by "rk4" or "adams" with a fixed step.

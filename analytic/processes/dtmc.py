@@ -38,9 +38,12 @@ class DTMC(MarkovChain):
     _last_step: int | None = None
 
     def _read(self, labels: Mapping[Edge, Any], scope: Scope) -> None:
-        self._labels = {}
-        for row in by_source(labels).values():
-            self._labels |= self._read_probabilities(row, scope, timed=True)
+        self._labels, known = {}, dict[Any, list[Expression]]()
+        for state, row in by_source(labels).items():
+            plain = all(isinstance(each, str | int | float | Expression) for each in row.values())
+            if (key := tuple((type(each), each) for each in row.values()) if plain else state) not in known:
+                known[key] = list(self._read_probabilities(row, scope, timed=True).values())
+            self._labels.update(zip(row, known[key], strict=True))
         if any(TIME.name in label.names for label in self._labels.values()):
             scope.check_at({TIME.name: ZERO})
 

@@ -12,7 +12,8 @@ y_i h_i in state i, and makes y_i w_ij jumps from i to j. A measure is Σ y_i e_
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
+from typing import Any, TypeAlias
 
 from analytic.errors import MeasureError
 from analytic.numeric.state_reduction import T
@@ -21,11 +22,16 @@ from analytic.symbolic.arithmetic import Arithmetic, Calculator
 from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, add
 from analytic.symbolic.infinity import direction
 from analytic.symbolic.rational import is_zero
-from analytic.symbolic.request import Request
+from analytic.symbolic.request import Memo, Request
 
 Row = Mapping[int, Expression]
 """A sparse vector over the states. It holds no zeros."""
 
+
+Flows: TypeAlias = Any
+"""The flows by state, in whatever form a kernel's `_earned` takes them."""
+LARGE = 1500
+"""With more transitions than this, values are found in arrays."""
 
 ENDLESS_JUMPS = "the process can loop for ever through sojourns of length 0, so time does not pass"
 _NO_PASSAGE = "this measure over unlimited time is not solved"
@@ -47,23 +53,37 @@ class Kernel:
         others: Iterable[Expression],
         request: Request,
     ) -> None:
-        self.weights = dict(enumerate(weights))
+        self.weights: Mapping[int, Row] = dict(enumerate(weights))
         self.holding = dict(enumerate(holding))
         self.initial = initial
         self._others, self._request = list(others), request
         entries = [weight for row in weights for weight in row.values()]
         self._calculator = Calculator([*entries, *holding, *initial.values(), *self._others], request)
+        self._memo = Memo()
 
     def scaled(self, factors: Mapping[tuple[int, int], Expression]) -> "Kernel":
         """The same with the weights of some transitions multiplied."""
         rows = [sparse((j, w * factors.get((i, j), ONE)) for j, w in row.items()) for i, row in self.weights.items()]
         return Kernel(rows, list(self.holding.values()), self.initial, self._others, self._request)
 
-    @cached_property
+    @property
     def closed_classes(self) -> list[list[int]]:
         """The closed classes that the process can end up in."""
-        graph = {state: self.weights[state] for state in sorted(reachable(self.weights, self.initial))}
-        return [states for states in communicating_classes(graph) if is_closed(graph, states)]
+        return self._structure(frozenset())[1]
+
+    @property
+    def entered(self) -> frozenset[int]:
+        """The states that the process can reach."""
+        return self._structure(frozenset())[0]
+
+    def _structure(self, stop: frozenset[int]) -> tuple[frozenset[int], list[list[int]]]:
+        return self._memo.get(("structure", stop), lambda: self._explored(stop))
+
+    def _explored(self, stop: frozenset[int]) -> tuple[frozenset[int], list[list[int]]]:
+        """The states that may be visited before one in `stop`, and the closed classes among them."""
+        outside = {state: row for state, row in self.weights.items() if state not in stop}
+        graph = {state: outside[state] for state in sorted(reachable(outside, self.initial))}
+        return frozenset(graph), [states for states in communicating_classes(graph) if is_closed(graph, states)]
 
     def varies(self, states: Iterable[int]) -> bool:
         """Whether a weight out of these states depends on t."""
@@ -81,14 +101,12 @@ class Kernel:
 
     def jumps(self, sources: Iterable[int], targets: Collection[int]) -> Row:
         """The earnings that count the jumps from some states into others."""
-        return sparse(
-            (state, add(*(weight for target, weight in self.weights[state].items() if target in targets)))
-            for state in sources
-        )
+        rows = ((state, [x for target, x in self.weights[state].items() if target in targets]) for state in sources)
+        return sparse((state, add(*row) if row[1:] else row[0]) for state, row in rows if row)
 
     def long_run(self, earnings: Row, per: Row | None = None) -> Expression:
         """The long-run ratio of two earnings, by default per unit time: Σ_C P(end in C)·Σ y_i e_i / Σ y_i h_i."""
-        self.require_constant(reachable(self.weights, self.initial), "there is no long run")
+        self.require_constant(self.entered, "there is no long run")
         divisor = self.holding if per is None else per
         if any(all(divisor[state] == ZERO for state in states) for states in self.closed_classes):
             raise MeasureError(ENDLESS_JUMPS)
@@ -98,7 +116,7 @@ class Kernel:
             parts = []
             for states in classes:
                 flows = arithmetic.memo.get(("cycle", states[0]), partial(self._cycle, arithmetic, states))
-                ratio = _earned(arithmetic, flows, earnings) / _earned(arithmetic, flows, divisor)
+                ratio = self._earned(arithmetic, flows, earnings) / self._earned(arithmetic, flows, divisor)
                 parts.append(ratio if len(self.closed_classes) == 1 else ratio * self._ending_in(arithmetic, states))
             return arithmetic.total(parts)
 
@@ -137,12 +155,10 @@ class Kernel:
 
     def _before(self, targets: frozenset[int]) -> tuple[frozenset[int], frozenset[int]]:
         """The states that may be visited before the targets, and those of them that are then never left behind."""
-        outside = {state: row for state, row in self.weights.items() if state not in targets}
-        graph = {state: outside[state] for state in sorted(reachable(outside, self.initial))}
-        closed = (states for states in communicating_classes(graph) if is_closed(graph, states))
-        return frozenset(graph), frozenset(state for states in closed for state in states)
+        visited, closed = self._structure(targets)
+        return visited, frozenset(state for states in closed for state in states)
 
-    def _cycle(self, arithmetic: Arithmetic[T], states: Sequence[int]) -> dict[int, T]:
+    def _cycle(self, arithmetic: Arithmetic[T], states: Sequence[int]) -> Flows:
         """The flows of a closed class up to a factor: those from its first state until it is back."""
         first, *others = states
         rows = {state: arithmetic.elements(self.weights[state]) for state in others}
@@ -152,7 +168,7 @@ class Kernel:
 
     def _ending_in(self, arithmetic: Arithmetic[T], states: Sequence[int]) -> T:
         recurrent = frozenset(state for each in self.closed_classes for state in each)
-        transient = frozenset(reachable(self.weights, self.initial)) - recurrent
+        transient = self.entered - recurrent
         return arithmetic.memo.get(("end", states[0]), lambda: self._entering(arithmetic, transient, frozenset(states)))
 
     def _entering(self, arithmetic: Arithmetic[T], transient: frozenset[int], targets: frozenset[int]) -> T:
@@ -162,17 +178,15 @@ class Kernel:
 
     def _total(self, arithmetic: Arithmetic[T], transient: frozenset[int], earnings: Row) -> T:
         """The expected earnings until the process leaves the transient states."""
+        flows, denominator = arithmetic.memo.get(transient, lambda: self._passing(arithmetic, transient))
+        return self._earned(arithmetic, flows, earnings) / denominator
 
-        def solve() -> tuple[dict[int, T], T]:
-            rows = {state: arithmetic.elements(self.weights[state]) for state in sorted(transient)}
-            return arithmetic.flows(rows, arithmetic.elements({s: p for s, p in self.initial.items() if s in rows}))
+    def _passing(self, arithmetic: Arithmetic[T], transient: frozenset[int]) -> tuple[Flows, T]:
+        rows = {state: arithmetic.elements(self.weights[state]) for state in sorted(transient)}
+        return arithmetic.flows(rows, arithmetic.elements({s: p for s, p in self.initial.items() if s in rows}))
 
-        flows, denominator = arithmetic.memo.get(transient, solve)
-        return _earned(arithmetic, flows, earnings) / denominator
-
-
-def _earned(arithmetic: Arithmetic[T], flows: Mapping[int, T], earnings: Row) -> T:
-    return arithmetic.total(flows[state] * arithmetic.element(e) for state, e in earnings.items() if state in flows)
+    def _earned(self, arithmetic: Arithmetic[T], flows: Flows, earnings: Row) -> T:
+        return arithmetic.total(flows[state] * arithmetic.element(e) for state, e in earnings.items() if state in flows)
 
 
 def _common_sign(earnings: Sequence[Expression]) -> int:

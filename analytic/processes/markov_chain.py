@@ -3,11 +3,11 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from analytic.processes.edges import Edge
 from analytic.processes.exploration import Rule, explored
-from analytic.processes.kernel import Kernel, Row
+from analytic.processes.kernel import LARGE, Kernel, Row
 from analytic.processes.matrices import read_matrix
 from analytic.processes.process import Process
 from analytic.processes.rewards import Reward
@@ -23,17 +23,37 @@ from analytic.symbolic.request import Request
 from analytic.symbolic.sympy_bridge import Sympy, to_sympy
 from analytic.symbolic.tidy import tidy
 
+if TYPE_CHECKING:
+    from analytic.processes.large_kernel import Arcs
+
 
 class MarkovChain(Process):
     """A process whose transitions are labelled by rates or by probabilities."""
 
     _labels: dict[Edge, Expression]
+    _arrays: "tuple[object, Arcs] | None" = None
 
     def _weights(self, request: Request) -> tuple[Sequence[Row], Sequence[Expression]]:
         rows: list[dict[int, Expression]] = [{} for _ in self.states]
         for (source, target), label in self._labels_at(request).items():
             rows[source][target] = label
         return rows, [ONE] * len(rows)
+
+    def _validate(self) -> None:
+        if len(self._labels) > 20 * LARGE:
+            self._all_arcs()
+
+    def _all_arcs(self) -> "Arcs":
+        """The transitions as arrays. A very large chain makes them as it is built."""
+        from analytic.processes.large_kernel import Arcs
+
+        if self._arrays is None or self._arrays[0] is not self._labels:
+            self._arrays = self._labels, Arcs.of(len(self.states), self._labels)
+        return self._arrays[1]
+
+    def _arcs(self, request: Request) -> tuple["Arcs", Sequence[Expression]]:
+        fixed = request.constants
+        return self._all_arcs().relabelled(lambda label: substitute(label, fixed)), [ONE] * len(self.states)
 
     def _labels_at(self, request: Request) -> dict[Edge, Any]:
         fixed = request.constants

@@ -6,17 +6,18 @@ from typing import overload
 
 from analytic.errors import MeasureError, listing, unknown
 from analytic.model import ByState, measure, per_failure
-from analytic.processes.graph import reachable
 from analytic.processes.kernel import Kernel, Row, sparse
 from analytic.processes.rewards import Reward
 from analytic.processes.state_graph import StateGraph
 from analytic.processes.transients.question import Question, Transient
-from analytic.state_space import State, States
+from analytic.state_space import State, States, as_argument
 from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Symbol, add, substitute
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Parameters, of_variable
 from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import tidy
+
+_MOST_STATES_LISTED = 30
 
 
 class Process(StateGraph):
@@ -70,7 +71,7 @@ class Process(StateGraph):
         earned = {state: scale * amount for state, amount in earned.items()}
         weights = [{**row, **sparse([(outside, leak * holding[state])])} for state, row in rows.items()]
         kernel = Kernel([*weights, {}], [ONE] * (outside + 1), self._kernel(request).initial, earned.values(), request)
-        kernel.require_constant(reachable(kernel.weights, kernel.initial), "there is no transform")
+        kernel.require_constant(kernel.entered, "there is no transform")
         return kernel.until(earned, frozenset([outside]))
 
     @abstractmethod
@@ -283,14 +284,19 @@ class Process(StateGraph):
 
     def usual_measures(self) -> list[str]:
         names = {state: self._space.argument(index) for index, state in enumerate(self.states)}
+        # Of a large model, its sets and rewards say more than each state would.
+        large = len(self.states) > _MOST_STATES_LISTED and bool(self._space.sets or self._rewards or self._up)
+        shown = list(map(as_argument, self._space.sets) if large else names.values())
         usual = []
         if not self.parameters.over_time:
-            usual += [f"steady({name})" for name in names.values()]
+            usual += [f"steady({name})" for name in shown] + [
+                f"reward({as_argument(x)})" for x in self._rewards if large
+            ]
             if self._up is not None:
                 usual += ["availability", "unavailability", "mttf"]
-            elif (classes := self.classification()).absorbing and classes.transient:
+            elif (classes := self.classification()).absorbing and classes.transient and not large:
                 usual.append(f"time_to({', '.join(names[state] for state in classes.absorbing)})")
         if not usual or TIME.name in self.parameters.defaults:
-            usual += [f"probability({name})" for name in names.values()]
+            usual += [f"probability({name})" for name in shown]
             usual += ["point_availability", "reliability"] if self._up is not None else []
         return usual

@@ -281,6 +281,6 @@ class SemiMarkov(Process):
     def usual_measures(self) -> list[str]:
         name = self._space.argument
         jumps = [f"jump({name(source)}, {name(target)})" for source, target in self._edges]
-        sojourns = [f"sojourn({name(state)})" for state in by_source(self._edges)]
+        sojourns = [f"sojourn({name(state)})" for state in dict.fromkeys(source for source, _ in self._edges)]
         visits = [f"embedded({name(state)})" for state in range(len(self.states))]
         return jumps + sojourns + visits + super().usual_measures()

@@ -2,14 +2,14 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Self, TypedDict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypedDict
 
 from analytic.errors import ModelError, listing, within
 from analytic.model import Model
 from analytic.processes.edges import Edge, arrow, by_ends
-from analytic.processes.graph import Classification, StateClass, communicating_classes, is_closed, reachable
-from analytic.processes.kernel import Kernel, Row, sparse
+from analytic.processes.graph import Classification, StateClass, communicating_classes, is_closed
+from analytic.processes.kernel import LARGE, Kernel, Row, sparse
 from analytic.processes.rewards import read_reward
 from analytic.state_space import State, States, StateSpace, as_mapping
 from analytic.symbolic.conditions import Condition, Must, brief
@@ -18,6 +18,9 @@ from analytic.symbolic.parameters import Assignments, Scope
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
+
+if TYPE_CHECKING:
+    from analytic.processes.large_kernel import Arcs
 
 
 class Options(TypedDict, total=False):
@@ -61,7 +64,8 @@ class StateGraph(Model):
         )
         self.states = self._space.states
         edges = {self._edge(*ends): label for ends, label in labels.items()}
-        self._edges = dict.fromkeys(edges)
+        del labels
+        self._edges: Collection[Edge] = dict.fromkeys(edges)
         self._read(edges, scope)
         self._initial = self._read_initial(initial, scope)
         with within(("up",)):
@@ -114,6 +118,8 @@ class StateGraph(Model):
         """The jump weights and holding times that `Kernel` defines, at the fixed values."""
 
     def _edge(self, source: State, target: State) -> Edge:
+        if (found := self._space.pair(source, target)) is not None:
+            return found
         where, place = f"in {arrow(source, target)}", ("transitions", (source, target))
         return self._space.index(source, where, place), self._space.index(target, where, place)
 
@@ -159,9 +165,20 @@ class StateGraph(Model):
         def build() -> Kernel:
             initial = sparse((state, substitute(share, fixed)) for state, share in self._initial.items())
             amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
+            if request.numeric and len(self._edges) > LARGE and not self.parameters.over_time:
+                from analytic.processes.large_kernel import LargeKernel
+
+                return LargeKernel(*self._arcs(request), initial, amounts, request)
             return Kernel(*self._weights(request), initial, amounts, request)
 
         return self._memo.get(request.key(fixed), build)
+
+    def _arcs(self, request: Request) -> tuple["Arcs", Sequence[Expression]]:
+        """The same as `_weights`, in arrays."""
+        from analytic.processes.large_kernel import Arcs
+
+        rows, holding = self._weights(request)
+        return Arcs.of(len(rows), {(i, j): x for i, row in enumerate(rows) for j, x in row.items()}), holding
 
     def _period(self, kernel: Kernel, states: Sequence[int]) -> int | None:
         """The period of a communicating class."""
@@ -176,7 +193,7 @@ class StateGraph(Model):
         """The communicating classes, at the default values: a transition whose weight is 0 there does not count."""
         defaults = self.parameters.defaults
         kernel = self._kernel(Request(defaults, numeric=self.parameters.used <= defaults.keys()))
-        entered = reachable(kernel.weights, kernel.initial)
+        entered = kernel.entered
         return Classification(
             tuple(
                 StateClass(
@@ -192,7 +209,7 @@ class StateGraph(Model):
     def possible_jumps(self, request: Request) -> list[Edge]:
         """The transitions that can happen at the values that a request fixes."""
         kernel = self._kernel(request)
-        return [(i, j) for i in sorted(reachable(kernel.weights, kernel.initial)) for j in kernel.weights[i]]
+        return [(i, j) for i in sorted(kernel.entered) for j in kernel.weights[i]]
 
     def keeps_a_beat(self, request: Request) -> bool:
         """Whether it may end up periodic, so that its probabilities have a long-run average but no limit."""

@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from flint import arb, ctx, fmpq
 
-from analytic.errors import AccuracyError, MeasureError, ModelError, ValmError
+from analytic.errors import AccuracyError, MeasureError, ModelError, UndefinedError, ValmError, within
 from analytic.numeric.digits import Real, decimal
 from analytic.numeric.searches import Bracket, Search
 from analytic.study.sensitivity import checked_name, derivative, is_whole
@@ -87,12 +87,30 @@ def _covered(curve: "_Curve") -> str:
 class _Curve:
     def __init__(self, formula: Formula, name: str, span: Bracket, digits: int) -> None:
         self._formula, self._name, self._span, self._digits = formula, name, span, digits
-        self._at = cache(lambda point: formula.enclosure(2 * digits + 10, {name: Number(point)}))
+        self._at = cache(self._value)
         self._search = Search(self._at, fmpq(1, 10 ** (digits + 3)), is_whole(formula, name))
-        for end in (span.low, span.high):
-            formula.parameters.point({name: Number(end)})
+        step = fmpq(1) if self._search.whole else (span.high - span.low) / 10**15
+        self._span = Bracket(self._defined(span.low, step), self._defined(span.high, -step))
         self._grid, self._values, self._turns = self._scanned(formula)
         self.crossing = ""
+
+    def _value(self, point: fmpq) -> Real:
+        """Far along an asymptote the model's own value is a vast cancellation, which the formula has worked out."""
+        given = self._formula.parameters.point({self._name: Number(point)})
+        if self._formula.form == "closed" and self._formula.tree.names <= given.keys():
+            with suppress(ValmError):
+                tiny = arb(evaluate(self._formula.tree, {x: evaluate(given[x]) for x in self._formula.tree.names}))
+                if 0 < abs(tiny) < 1e-300:
+                    return tiny
+        return self._formula.enclosure(2 * self._digits + 10, {self._name: Number(point)})
+
+    def _defined(self, end: fmpq, step: fmpq) -> fmpq:
+        """An end of the range, or a point just inside it if the measure has no value there."""
+        try:
+            self._at(end)
+        except UndefinedError:
+            return end + step
+        return end
 
     def _scanned(self, formula: Formula) -> tuple[Any, Any, Any]:
         import numpy as np
@@ -103,7 +121,10 @@ class _Curve:
             grid = np.concatenate([np.linspace(low, high, count + 1), steps[steps < high]]).clip(low, high)
             grid = np.unique(np.round(grid) if self._search.whole else grid)
             grid = grid[np.diff(grid, prepend=-np.inf) > 1e-9 * np.abs(grid)]
-            values = np.nan_to_num(function({self._name: grid}), posinf=1e300, neginf=-1e300)
+            with within((), f"the range of {self._name}"):
+                values = np.nan_to_num(function({self._name: grid}), posinf=1e300, neginf=-1e300)
+            for index in np.flatnonzero(values == 0) if formula is self._formula else ():
+                values[index] = 1e-310 * self._search.sign(_exactly(grid[index]))
             # Changes within the scan's own error are no turns.
             [moving] = np.nonzero(np.abs(np.diff(values)) > 1e-9 * np.abs(values[1:]))
             rises = np.diff(values)[moving] > 0
@@ -120,9 +141,7 @@ class _Curve:
     def _point(self, index: int) -> fmpq:
         if index in (0, len(self._grid) - 1):
             return self._span.high if index else self._span.low
-        point = as_expression(self._grid[index])
-        assert isinstance(point, Number)
-        return point.value
+        return _exactly(self._grid[index])
 
     def _top(self, first: int, last: int, side: int) -> int:
         return int(first + (side * self._values[first : last + 1]).argmax())
@@ -231,6 +250,12 @@ class _Curve:
     def _candidates(self, vanishing: Formula) -> Iterator[Expression]:
         with suppress(ValmError):
             yield from isolated(vanishing.tree, Symbol(self._name), vanishing.budget)
+
+
+def _exactly(point: float) -> fmpq:
+    found = as_expression(point)
+    assert isinstance(found, Number)
+    return found.value
 
 
 def _written(value: Real, digits: int) -> str:

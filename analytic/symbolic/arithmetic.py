@@ -100,14 +100,17 @@ Job = Callable[[Arithmetic[Any]], Any]
 
 
 class Calculator:
-    """Runs jobs whose inputs are among the given expressions, in the arithmetic that suits a request."""
+    """Runs jobs whose inputs are among the given expressions, in the arithmetic that suits a request.
 
-    def __init__(self, inputs: Sequence[Expression], request: Request) -> None:
-        self._inputs = inputs
+    A numeric request with a great many inputs need not list them.
+    """
+
+    def __init__(self, inputs: Sequence[Expression] | None, request: Request) -> None:
+        self._inputs = inputs or ()
         self._budget = request.budget
         self._numeric = request.numeric
-        small = len(inputs) <= _MOST_EXACT_INPUTS
-        self._rationals = Rationals() if small and all(isinstance(each, Number) for each in inputs) else None
+        small = inputs is not None and len(inputs) <= _MOST_EXACT_INPUTS
+        self._rationals = Rationals() if small and all(isinstance(each, Number) for each in self._inputs) else None
         self._balls = Memo()
 
     @cached_property

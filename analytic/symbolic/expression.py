@@ -408,6 +408,16 @@ def walk(expressions: Iterable[Expression]) -> Iterator[Expression]:
             yield node
 
 
+def is_larger(expression: Expression, depth: int, nodes: int) -> bool:
+    """Whether it is deeper, or has more nodes once it is written out. Names for parts can double that at each step."""
+    level = [expression]
+    for _ in range(depth):
+        level = [child for node in level for child in node.children]
+        if not level or (nodes := nodes - len(level)) < 0:
+            break
+    return bool(level)
+
+
 def rewrite(expression: Expression, rule: Callable[[Expression], Expression | None]) -> Expression:
     """Replace nodes from the top down. Where the rule gives None, it goes on to the node's children."""
     done: dict[Expression, Expression] = {}

@@ -184,6 +184,8 @@ class _Parser:
             return Chain(number, (("/", Literal("100")),)) if percent else number
         if name := self._match(_NAME):
             return self._application(name[0]) if self._take("(") else Name(name[0])
+        if self._grammar.sign_calls and _QUOTED.match(self._text, self._position):
+            return self._verbatim()
         if sign := self._take(*self._grammar.sign_calls):
             self._require("(")
             return self._application(sign)

@@ -109,6 +109,8 @@ def _in_balls(expression: Expression, point: Values, tolerance: float) -> tuple[
     for bits in _BALL_BITS:
         with ctx.workprec(bits), suppress(ValmError):
             value = arb(evaluate(expression, {name: evaluate(point[name]) for name in expression.names}))
+            if value.rad() < abs(value) * tolerance / 100 and abs(value) < arb(2) ** -1080:
+                return 0.0, 0.0
             if value.rad() < abs(value) * tolerance / 100 and abs(value) > SMALLEST:
                 return float(value), abs(float(value)) * 2.0**-53 + float(value.rad())
     return np.nan, np.nan

@@ -3,7 +3,7 @@
 States count from 0 here, and from 1 wherever a user sees them.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from itertools import product
@@ -121,6 +121,13 @@ class Rule:
                 shares[result].setdefault(chance, []).append(p)
         total = numbers.total
         return [total(numbers.element(chance) * total(ps) for chance, ps in each.items()) for each in shares]
+
+    def support(self, size: int, operands: Sequence[Collection[int]]) -> Collection[int]:
+        """The states that count as the result's own, from those of the operands."""
+        if not self.orders or any(len(each) == size for each in operands):
+            return range(size)
+        [best], [worst] = (self.row(size, list(map(end, operands))) for end in (min, max))
+        return {state for each in operands for state in each if best <= state <= worst}
 
     def is_random(self, size: int) -> bool:
         """Whether the states of the operands may leave the result open."""

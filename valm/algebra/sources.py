@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from operator import mul, or_
@@ -41,6 +41,11 @@ class Source(ABC):
     def changes(self) -> bool:
         """Whether they depend on t."""
         return TIME.name in self.timing.used
+
+    @property
+    def support(self) -> Collection[int]:
+        """The states that count as its own, whatever their probabilities."""
+        return range(self.size)
 
     def described(self, states: Sequence[object]) -> str:
         """Its definition in a line, given the names of the states."""
@@ -107,6 +112,15 @@ class Listed(Source):
 
     def at_time(self, request: Request) -> Sequence[Expression]:
         return [substitute(entry, request.fixed) for entry in self._entries]
+
+
+class Chance(Listed):
+    """Two states, by the probability of the second, which is known to be valid."""
+
+    def __init__(self, chance: Expression) -> None:
+        self._entries, self.size, self.parameters = (1 - chance, chance), 2, NO_PARAMETERS
+        if TIME.name in chance.names:
+            self.timing = NO_PARAMETERS.with_time()
 
 
 class Floats(Source):

@@ -36,7 +36,9 @@ _BY_SUFFIX = {
 def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formulas: bool = True) -> None:
     """Add the model, its `measures` if there is a help text for them, and the options that go with them."""
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a model file, a table (CSV, text, XLSX) or a MATLAB script")
+    add(
+        "model", metavar="MODEL", help="a model file, a table, a MATLAB script, a PRISM model or an Open-PSA fault tree"
+    )
     if measures:
         add("measures", nargs="*", default=[], metavar="MEASURE", help=measures)
     else:
@@ -63,6 +65,9 @@ def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formu
     add("--transpose", action="store_true", help="the columns of the matrix are the sources")
     add("--names", choices=["both", "rows", "columns", "none"], help="where a matrix has the names of its states")
     add("--matrix", metavar="NAME", help="which matrix of a MATLAB script")
+    add("--label", action="append", default=[], metavar="NAME=CONDITION", help="add a set to a PRISM model; repeatable")
+    add("--with", action="append", default=[], dest="others", metavar="FILE", help="a further file of a fault tree")
+    add("--gate", metavar="NAME", help="the top gate of a fault tree, where it has several")
     add("--encoding", metavar="NAME", help="such as koi8-r (default: recognised)")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
     add("--separator", metavar="SIGN", help="between cells: a character, tab or space (default: recognised)")
@@ -108,10 +113,21 @@ def dialect_of(options: argparse.Namespace, sheet: str | None = None) -> Dialect
 
 def file_of(options: argparse.Namespace) -> ModelFile:
     """The model's file, read as the options say. What its reader concluded goes to standard error."""
-    settings = {name: getattr(options, name) for name in ("kind", "normalize", "transpose", "names", "matrix")}
-    file = ModelFile(
-        options.model, Reading(dialect_of(options), values=dict(map(_assignment, options.set)), **settings)
+    # Further files of a fault tree may also follow the first, as other programs take them.
+    others = [*options.others, *(each for each in options.measures if each.lower().endswith(".xml"))]
+    options.measures = [each for each in options.measures if each not in others]
+    values, varied = dict(map(_assignment, options.set)), getattr(options, "vary", [])
+    reading = Reading(
+        dialect_of(options),
+        **{name: getattr(options, name) for name in ("kind", "normalize", "transpose", "names", "matrix", "gate")},
+        values=values,
+        symbols=[*values, *(getattr(options, "keep", None) or ()), *(x.partition("=")[0].strip() for x in varied)],
+        labels=dict(
+            _assignment(each, "--label takes NAME=CONDITION, as in --label empty=x=0") for each in options.label
+        ),
+        others=others,
     )
+    file = ModelFile(options.model, reading)
     if file.remark:
         print(f"note: {file.remark}", file=sys.stderr)
     return file
@@ -129,7 +145,8 @@ def opened(options: argparse.Namespace, file: ModelFile | None = None) -> Iterat
             raise ModelError(f"--method integrates the equations of a ctmc, and this model is a {model.kind}")
         model = model.with_method(options.method, options.step)
     with file.locating():
-        variables = {name for text in options.measures for name in _variables(model, model.measure(text))}
+        options.measures = [each for text in options.measures for each in model.spelled_out(text)]
+        variables = file.fixed.union(*(_variables(model, model.measure(text)) for text in options.measures))
         yield model.with_values({name: text for name, text in map(_assignment, options.set) if name not in variables})
 
 
@@ -154,10 +171,10 @@ def _variables(model: Model, formula: Formula) -> set[str]:
     return set(formula.parameters.names) - {*model.parameters.names, "t"}
 
 
-def _assignment(text: str) -> tuple[str, str]:
+def _assignment(text: str, usage: str = "--set takes NAME=VALUE, as in --set t=100") -> tuple[str, str]:
     name, sign, value = text.partition("=")
     if not sign:
-        raise ModelError(f'--set takes NAME=VALUE, as in --set t=100, but got "{text}"')
+        raise ModelError(f'{usage}, but got "{text}"')
     return spelled(name.strip()), value
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from flint import fmpq
@@ -12,7 +12,7 @@ from flint import fmpq
 from analytic.errors import ModelError, Place
 from analytic.numeric.digits import decimal
 from analytic.symbolic.conditions import brief
-from analytic.symbolic.expression import ZERO, Expression, Number, Symbol, add, has_minus
+from analytic.symbolic.expression import ONE, ZERO, Expression, Number, Symbol, add, has_minus
 from analytic.symbolic.rational import is_zero
 from analytic.symbolic.tidy import tidy
 from valm.files.definition import Definition, Reading
@@ -49,7 +49,7 @@ class Cells:
         for source, row in self.rows.items():
             for target, entry in row.items():
                 columns[target][source] = entry
-        lines = {(j, i): self.lines.get((i, j)) or self.lines[i] for i, row in self.rows.items() for j in row}
+        lines = {(j, i): self.lines.get((i, j)) or self.lines.get(i, 0) for i, row in self.rows.items() for j in row}
         return replace(self, rows=columns, lines=lines)
 
     @cached_property
@@ -99,16 +99,17 @@ def chain_of(cells: Cells, reading: Reading, subject: str = "the table") -> Defi
     if (state := cells.faulty(kind)) is not None:
         _refuse_unless_normalized(cells, state, kind, reading)
     transitions: dict[tuple[str, str], Expression | str] = {}
+    total_of = cache(lambda entries: tidy(add(*entries)))
     for source, row in cells.rows.items():
         if kind == "ctmc":
             own: dict[str, Expression | str] = {
                 j: x for j, x in row.items() if j != source or not (cells.is_matrix or has_minus(x))
             }
         else:
-            total = 1 if REST in row.values() else tidy(add(*row.values()))
+            total = ONE if REST in row.values() else total_of(tuple(row.values()))
             if total == ZERO and row:
                 raise _bad_row(cells, source, "so it cannot be normalized")
-            own = {j: "rest" if x == REST else x / total for j, x in row.items()}
+            own = {j: "rest" if x == REST else x if total == ONE else x / total for j, x in row.items()}
         transitions |= {(source, target): entry for target, entry in own.items()}
     remarks = [f"{subject} is read as a {kind}, since {reason}"] if reason else []
     remarks += ["its rows are normalized"] * (state is not None) + [cells.remark] * bool(cells.remark)
@@ -118,7 +119,9 @@ def chain_of(cells: Cells, reading: Reading, subject: str = "the table") -> Defi
 
 def _refuse_unless_normalized(cells: Cells, state: str, kind: str, reading: Reading) -> None:
     target, turned = int(kind == "dtmc"), cells.transposed
-    if not turned.faulty(kind) or (cells.faulty(kind, _ROUNDING) and not turned.faulty(kind, _ROUNDING)):
+    if (cells.lines or reading.transpose) and (
+        not turned.faulty(kind) or (cells.faulty(kind, _ROUNDING) and not turned.faulty(kind, _ROUNDING))
+    ):
         remedy = "Leave out --transpose" if reading.transpose else "Give --transpose to read it so"
         raise _bad_row(cells, state, f"not {target}. The columns do, so it is probably transposed. {remedy}")
     if kind == "ctmc" and not has_minus(cells.rows[state][state]) and not is_zero(add(*cells.rows[state].values())):

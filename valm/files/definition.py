@@ -1,7 +1,8 @@
 """What every reader is told, and what it gives: a model in the words of a model file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any
 
 from analytic.errors import Place
@@ -22,6 +23,10 @@ class Reading:
     names: str | None = None
     matrix: str | None = None
     values: Mapping[str, Quantity] = field(default_factory=dict)
+    symbols: Collection[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    others: Sequence[str | PathLike[str]] = ()
+    gate: str | None = None
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,11 @@ class Definition:
     """The `content` of a model file, whose values are text or expressions, and whose transitions may be pairs.
 
     `locate` gives the "file:line" of a part, and `hint` what to add to an error about it. The `remark` says what the
-    reader concluded, where the file does not say it outright.
+    reader concluded, where the file does not say it outright. The values of the `fixed` names are built in.
     """
 
     content: Any
     locate: Callable[[Place], str]
     remark: str = ""
     hint: Callable[[Place], str] = lambda _: ""
+    fixed: frozenset[str] = frozenset()

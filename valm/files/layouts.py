@@ -15,7 +15,8 @@ _TOTAL = re.compile(
     r"((row|column|col|grand)[ _.]?)?(totals?|sums?|check)|σ|∑|all|итого?|всего|сумма|summe|gesamt|somme"
 )
 _NOTES = re.compile(r"notes?|remarks?|comments?|description|примечани[ея]|комментарий|описание|bemerkung")
-_WHOLE = re.compile(r"(\d+)([.,]0+)?")
+_CAPTION = re.compile(r"(from|to|из|в)( state)?:?")
+_WHOLE = re.compile(r"(\d+)(\.0+)?")
 _WORDS = re.compile(r"[^\W\d][^*/^+]*|\d+[^\W\d][\w ]*")
 
 
@@ -47,6 +48,19 @@ def is_total(cell: str) -> bool:
 def is_label(cell: str) -> bool:
     """Whether a cell could be a name even where nothing else shows that it is one."""
     return bool(_WHOLE.fullmatch(cell) or _WORDS.fullmatch(cell))
+
+
+def without_captions(rows: list[Row]) -> tuple[list[Row], bool]:
+    """The rows without a lone From or To above or beside them, and whether the words make the columns the sources."""
+    top = [cell.casefold() for cell in rows[0].cells if cell]
+    captioned = len(top) == 1 < len(rows) and _CAPTION.fullmatch(top[0])
+    rows = rows[1:] if captioned else rows
+    side = [row.cells[0] for row in rows if row.cells[0]]
+    if len(side) == 1 and _CAPTION.fullmatch(side[0].casefold()) and all(row.cells[1:] for row in rows):
+        rows = [Row(line, cells[1:]) for line, cells in rows]
+    heads = [cell.casefold() for cell in rows[0].cells]
+    backwards = (captioned and top[0].startswith(("from", "из"))) or re.search(r"\bto *[\\/] *from\b", " ".join(heads))
+    return rows, bool(backwards) or (len(heads) > 2 and all(head.startswith("from ") for head in heads[1:]))
 
 
 def layouts(rows: Sequence[Row]) -> Iterator[Layout]:
@@ -105,7 +119,14 @@ def _labels_first(rows: Sequence[Row]) -> Sequence[Row]:
 
 
 def _seems_labelled(rows: Sequence[Row]) -> bool:
-    """Whether distinct words head the columns, and most of them the rows too. Then they are no entries."""
+    """Whether words head the rows, and numbers or mostly the same words the columns. Then they are no entries."""
+    if (
+        not rows[0].cells[0]
+        and rows[2:]
+        and _counts(rows[0].cells[1:])
+        and all(x.cells[0].isidentifier() for x in rows[1:])
+    ):
+        return True
     heads = [cell for cell in rows[0].cells[1:] if cell.replace(" ", "_").isidentifier()]
     shared = set(heads) & {row.cells[0] for row in rows[1:]}
     return len(set(heads)) == len(rows[0].cells) - 1 > 1 and 2 * len(shared) >= len(heads)
@@ -146,6 +167,10 @@ def _matched(sources: list[str], columns: list[str]) -> tuple[list[str], list[st
     keys = list(map(_key, columns))
     if len(by_key) == len(sources) and by_key.keys() == set(keys):
         return sources, [by_key[key] for key in keys]
+    # Names such as S2, S1 against 1, 2 could go by their order or by their numbers.
+    ends = [[re.sub(r"^\D*", "", name) for name in side] for side in (sources, columns)]
+    if ends[0] != ends[1] and set(ends[0]) == set(ends[1]):
+        return None
     for counted, named in ((keys, sources), (list(by_key), columns)):
         if (
             _counts(counted)

@@ -5,12 +5,13 @@ but a variable that it may have changed is *lost*, and a model that needs such a
 """
 
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 from analytic.errors import ExpressionError, ModelError, ValmError, listing, unknown
 from analytic.processes.six_matrices import CLOCKS, SOJOURNS, coded_transitions
-from analytic.symbolic.expression import ONE, ZERO, Expression, Symbol, add, as_integer, substitute
+from analytic.symbolic.expression import ONE, ZERO, Expression, Symbol, add, as_integer, is_larger, substitute
 from valm.files.chains import Cells, chain_of
 from valm.files.definition import Definition, Reading
 from valm.files.matlab_syntax import Token, statements
@@ -31,16 +32,25 @@ def read_matlab(path: Path, reading: Reading) -> Definition:
     """The papers' six matrices, or else the one generator or transition matrix."""
     script = _Script(str(path))
     script.follow(read_text(path, reading.dialect.encoding, _MOST_BYTES))
-    coded = not reading.matrix and any(name in script.lines for name in ("vf", "ff"))
+    coded = not reading.matrix and any(
+        name in script.squares or (name in script.lost and not script.squares) for name in ("vf", "ff")
+    )
     found = _six_matrices(script, reading) if coded else _one_matrix(script, reading)
     size, content = len(found.content["states"]), found.content
     for name in (each for each in _INITIAL if each in script.vectors):
         shares = [entry for row in script.vectors[name] for entry in row]
-        if coded or (len(shares) == size and script.number(add(*shares)) == ONE):
-            if len(shares) != size:
-                raise script.error(name, f"{name} has {len(shares)} entries, and the model has {size} states")
-            content["initial"] = {str(k): share for k, share in enumerate(shares, 1) if share != ZERO}
-            break
+        fits = len(shares) == size and script.number(add(*shares)) == ONE
+        if not fits and name == "p" and not coded:
+            continue
+        if len(shares) != size:
+            raise script.error(name, f"{name} has {len(shares)} entries, and the model has {size} states")
+        content["initial"] = {str(k): share for k, share in enumerate(shares, 1) if share != ZERO}
+        if name in script.lost:
+            remark = (
+                f"{name} is taken as it stands before line {script.lines[name]}, whose change to it is not followed"
+            )
+            found = replace(found, remark="; ".join(filter(None, [found.remark, remark])))
+        break
     used = sorted(script.used | {name for share in content.get("initial", {}).values() for name in share.names})
     content["parameters"] = {name: script.defaults.get(name, "") for name in (*script.defaults, *used) if name in used}
     return found
@@ -89,11 +99,14 @@ class _Script:
                     self._forget(name)
                     self.values[name] = [[Symbol(name)]]
             elif words[0] != "function":
-                depth += words[0] in _OPENING
+                levels = accumulate((word in ("(", "[", "{")) - (word in (")", "]", "}")) for word in words)
+                outer = [word for word, level in zip(words, levels, strict=True) if not level]
+                depth += sum(word in _OPENING for word in outer)
                 self._assignments(tokens, words, depth > 0)
-                depth = max(
-                    depth - (words[0] in _CLOSING or (depth > 0 and words[1:] != [] and words[-1] in _CLOSING)), 0
-                )
+                depth = max(depth - sum(word in _CLOSING for word in outer), 0)
+                if "=" not in words and any(words[k] == words[k + 1] in "+-" for k in range(len(words) - 1)):
+                    for name in set(words) & self.values.keys():
+                        self._lose(name, tokens[0].line, "++ and -- are not followed")
 
     def _assignments(self, tokens: list[Token], words: list[str], conditional: bool) -> None:
         for at in (k for k, word in enumerate(words) if word == "="):
@@ -136,7 +149,7 @@ class _Script:
     def _assign(self, name: str, index: list[Token], tokens: list[Token]) -> None:
         value = Evaluator(tokens, self._variable, self._whole).value()
         self._work += len(value) * len(value[0])
-        if any(_is_too_long(entry) for row in value for entry in set(row)):
+        if any(is_larger(entry, _DEEPEST, _MOST_NODES) for row in value for entry in set(row)):
             raise ExpressionError("its formula is too long")
         if index:
             value = self._with_entries(name, index, value)
@@ -182,16 +195,6 @@ class _Script:
         if found is None:
             raise ExpressionError("a size or an index is not a whole number")
         return found
-
-
-def _is_too_long(entry: Expression) -> bool:
-    """Assignments that build on one another can double a formula with each line."""
-    level, count = [entry], 0
-    for _ in range(_DEEPEST):
-        level = [child for node in level for child in node.children]
-        if not level or (count := count + len(level)) > _MOST_NODES:
-            return bool(level)
-    return True
 
 
 def _start_of_target(words: list[str], at: int) -> int:

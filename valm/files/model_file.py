@@ -1,7 +1,7 @@
 """From a file of any format to its model."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
@@ -13,6 +13,7 @@ from analytic.errors import ModelError, ValmError, within
 from analytic.model import Model
 from analytic.processes.process import Process
 from analytic.state_space import States
+from analytic.symbolic.parser import Quantity
 from valm.files.definition import Definition, Reading
 from valm.files.shapes import arguments_of, kind_named
 from valm.files.tables import Dialect
@@ -36,7 +37,12 @@ _FORMATS = (
     _YAML,
     _TABLE,
     _Format("a MATLAB script", ".m", "matlab.read_matlab", ("normalize", "transpose", "matrix")),
+    _Format("a PRISM model", ".prism .pm .sm .nm", "prism.read_prism", ("normalize", "labels")),
+    _Format("an Open-PSA model", ".xml .opsa", "open_psa.read_open_psa", ("others", "gate")),
 )
+
+
+_FLAGS = {"labels": "label", "others": "with"}
 
 
 class ModelFile:
@@ -45,7 +51,7 @@ class ModelFile:
     def __init__(self, path: str | PathLike[str], reading: Reading | None = None) -> None:
         self._path, self._reading = Path(path), reading or Reading()
         self._definition = _read(self._path, self._reading)
-        self.remark = self._definition.remark
+        self.remark, self.fixed = self._definition.remark, self._definition.fixed
 
     def model(self, **overrides: Any) -> Model:
         """The model, with the given keys of the file replaced unless they are None."""
@@ -55,10 +61,11 @@ class ModelFile:
             if (kind := self._reading.kind) and kind_named(kind) != (own := getattr(constructor, "kind", kind)):
                 raise ModelError(f"the file holds a {own} model, and --kind says {kind}", ("kind",))
             built: dict[str, Model] = {}
-            for name, component in arguments.get("components", {}).items():
+            parts = "events" if "events" in arguments else "components"
+            for name, component in arguments.get(parts, {}).items():
                 if isinstance(component, dict) and "model" in component:
                     if (key := repr(component["model"])) not in built:
-                        with within(("components", name, "model"), f"the component {name}"):
+                        with within((parts, name, "model"), f"the component {name}"):
                             built[key] = self._included(component["model"], arguments.get("parameters"))
                     component["model"] = built[key]
             return constructor(**arguments)
@@ -66,7 +73,7 @@ class ModelFile:
     def content(self) -> dict[str, Any]:
         """A valid model in the words of a model file, with the files that it includes written into it."""
         constructor, arguments = arguments_of(self._definition.content, {})
-        for component in arguments.get("components", {}).values():
+        for component in (arguments.get("components") or arguments.get("events", {})).values():
             if isinstance(component, dict) and isinstance(component.get("model"), str):
                 component["model"] = self._beside(component["model"]).content()
         return {"kind": getattr(constructor, "kind", "")} | arguments
@@ -100,7 +107,11 @@ class ModelFile:
 
 def load(
     path: str | PathLike[str],
-    *,
+    *others: str | PathLike[str],
+    values: Mapping[str, Quantity] | None = None,
+    symbols: Collection[str] = (),
+    labels: Mapping[str, str] | None = None,
+    gate: str | None = None,
     initial: States = None,
     up: States = None,
     kind: str | None = None,
@@ -113,15 +124,19 @@ def load(
     separator: str | None = None,
     decimal: Literal["point", "comma"] | None = None,
 ) -> Any:
-    """The model in a model file, a table or a MATLAB script: a process or a `System`.
+    """The model in a file of any format. A fault tree may go on in `others`.
 
-    `initial` and `up` replace the file's. The other keywords are the command line's options of the same names.
+    `values` are those of --set, and `initial` and `up` replace the file's. `symbols` names the numbers of a PRISM model
+    or a fault tree that are wanted as parameters. The other keywords are the command line's options of those names.
 
     >>> load("examples/radio_station.yaml").measure("steady(searching)").decimal(6)
     '0.494389'
     """
-    reading = Reading(Dialect(encoding, sheet, separator, decimal), kind, normalize, transpose, names, matrix)
-    return ModelFile(path, reading).model(initial=initial, up=up)
+    dialect, given = Dialect(encoding, sheet, separator, decimal), values or {}
+    table = kind, normalize, transpose, names, matrix
+    file = ModelFile(path, Reading(dialect, *table, given, (*symbols, *given), labels or {}, others, gate))
+    model = file.model(initial=initial, up=up)
+    return model.with_values({name: x for name, x in given.items() if name not in file.fixed}) if given else model
 
 
 def _read(path: Path, reading: Reading) -> Definition:
@@ -129,10 +144,16 @@ def _read(path: Path, reading: Reading) -> Definition:
     if chosen is None:
         # A pipe can be read only once, so it is not looked into.
         text = read_text(path, reading.dialect.encoding) if path.is_file() else "kind:"
-        chosen = _YAML if re.search(r"(?im)^[ {\"]*(kind|transitions|components)\"? *:", text) else _TABLE
+        chosen = (
+            _FORMATS[-1]
+            if text.lstrip().startswith("<")
+            else _YAML
+            if re.search(r"(?im)^[ {\"]*(kind|transitions|components)\"? *:", text)
+            else _TABLE
+        )
     for setting in {name for each in _FORMATS for name in each.settings} - set(chosen.settings):
         if getattr(reading, setting):
-            raise ModelError(f"--{setting} has no meaning for {chosen.name}", location=str(path))
+            raise ModelError(f"--{_FLAGS.get(setting, setting)} has no meaning for {chosen.name}", location=str(path))
     module, function = chosen.reader.split(".")
     reader: Callable[[Path, Reading], Definition] = getattr(import_module(f"valm.files.{module}"), function)
     return reader(path, replace(reading, kind=reading.kind and kind_named(reading.kind)))

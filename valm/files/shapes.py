@@ -9,6 +9,8 @@ from analytic.errors import ModelError, Place, unknown
 from analytic.model import Model
 from analytic.symbolic.expression import Expression
 from analytic.symbolic.syntax import spelled
+from valm.systems.capacity import Capacity
+from valm.systems.fault_tree import FaultTree
 from valm.systems.system import System
 
 FORMAT = "1"
@@ -109,12 +111,17 @@ _CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
 _AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
 _SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
 _SYSTEM |= {"operations": _mapping(_operation)}
+_CAPACITY = {key: _SYSTEM[key] for key in ("title", "parameters", "components", "structure")} | {"demand": _text}
+_FAULT_TREE = {key: _COMMON[key] for key in ("title", "parameters")}
+_FAULT_TREE |= {"events": _mapping(_component), "gates": _mapping(_text), "top": _text}
 _KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
     "ctmc": (CTMC, _CHAIN, ("transitions",)),
     "dtmc": (DTMC, _CHAIN, ("transitions",)),
     "semi-markov": (SemiMarkov, _CHAIN | {"transitions": _mapping(_transition)}, ("transitions",)),
     "automaton": (Automaton, _AUTOMATON, ("table", "error")),
     "system": (System, _SYSTEM, ("components", "structure")),
+    "capacity": (Capacity, _CAPACITY, ("components", "structure")),
+    "fault-tree": (FaultTree, _FAULT_TREE, ("events", "gates")),
 }
 
 

@@ -12,7 +12,7 @@ from analytic.symbolic.expression import ONE, ZERO, Expression
 from analytic.symbolic.parser import as_expression
 from valm.files.chains import REST, Cells, chain_of, ends_in_its_sum
 from valm.files.definition import MOST_TRANSITIONS, Definition, Reading
-from valm.files.layouts import Layout, is_label, is_total, label, layouts, mismatch
+from valm.files.layouts import Layout, is_label, is_total, label, layouts, mismatch, without_captions
 from valm.files.tables import Row, Table, read_table
 
 _MOST_TITLE_LINES = 10
@@ -36,7 +36,12 @@ def read_table_model(path: Path, reading: Reading) -> Definition:
     for title, rows in reader.bodies():
         if edges := reader.headed_edges(rows):
             return edges
-        cells = reader.matrix(title, rows)
+        bare, backwards = without_captions(rows)
+        cells = reader.matrix(title, bare)
+        if cells and backwards and not reading.transpose:
+            raise table.error(
+                rows[0], "the headings say that the columns are the sources. Give --transpose to read it so"
+            )
         if not (cells and cells.is_sound(reading.kind)):
             unsound, cells = cells or unsound, reader.bare_edges(rows, in_doubt=cells is not None)
         if cells:
@@ -112,7 +117,9 @@ class _Reader:
         for way, layout in self._layouts(title, rows):
             try:
                 if way not in found and (cells := self._cells(layout)):
-                    found[way] = replace(cells, stated=stated[0] if len(stated) == 1 else None)
+                    found[way] = replace(
+                        cells, stated=stated[0] if len(stated) == 1 else None, remark=_unapplied(heading)
+                    )
             except ModelError as error:
                 if way == "both" and not _are_numbers(layout.sources):
                     raise
@@ -192,17 +199,27 @@ class _Reader:
                 header, message + ". Where it has several of those, choose with --kind" * (len(weights) > 1)
             )
         columns, role = (roles.index("from"), roles.index("to"), weights[0]), roles[weights[0]]
-        for row in (each for each in body if any(each.cells[len(heads) :])):
-            raise self._table.error(
-                row, "this row has more cells than the header. If a comma is a decimal one, put the number in quotes"
-            )
-        scale = "%" if "%" in heads[weights[0]] else ""
+        after = weights[0] + 1
+        spare = (
+            self._table.separator == ","
+            and after not in columns
+            and re.fullmatch("|notes?|comments?|remarks?", "".join(heads[after : after + 1]).lower())
+        )
+        for row in body:
+            if any(row.cells[len(heads) :]) or (
+                spare and re.fullmatch(r"\d+;\d+(e-?\d+)?", ";".join(row.cells[after - 1 : after + 1]))
+            ):
+                message = "this row has more cells than it needs. Put a number with a decimal comma in quotes"
+                raise self._table.error(row, message)
+        scale = "%" * bool(re.search(r"(?<![\d/])%[)\]]?$", heads[weights[0]]))
         edges = self._edges([row for row in body if row.cells != header.cells], columns, scale)
         if role == "semi-markov" and kind in (None, role):
+            edges = {(j, i): x for (i, j), x in edges.items()} if self._reading.transpose else edges
             lines = {ends: row.line for ends, (row, _) in edges.items()}
             content = {"kind": role, "transitions": {ends: cell for ends, (_, cell) in edges.items()}}
             return Definition(content, Cells(self._table.name, {}, lines).location)
-        return chain_of(self._listed(edges, role if role in _TITLES else None), self._reading)
+        cells = self._listed(edges, role if role in _TITLES else None)
+        return chain_of(replace(cells, remark=_unapplied(heads[weights[0]])), self._reading)
 
     def bare_edges(self, rows: list[Row], in_doubt: bool = False) -> Cells | None:
         """Three columns with no header. Three rows of numbers that are `in_doubt` are taken for a matrix."""
@@ -254,6 +271,11 @@ class _Reader:
             if (entry := self._value(row, cell)) != ZERO:
                 rows[source][target] = entry
         return Cells(self._table.name, rows, {ends: row.line for ends, (row, _) in edges.items()}, stated, False)
+
+
+def _unapplied(heading: str) -> str:
+    found = re.search(r"(?i)\b1(\.0)?e[-+]?\d+|\b10\s*(\^\S+|⁻\S+)|(/|per )\s*(1000|mill|thous)\w*|\bfit\b", heading)
+    return f'the scale "{found[0]}" in its heading is not applied to the numbers' if found else ""
 
 
 def _are_numbers(cells: Iterable[str]) -> bool:

@@ -122,11 +122,13 @@ def is_workbook(path: Path) -> bool:
 
 
 def parse_table(text: str, path: Path, dialect: Dialect) -> Table:
-    """The table in a text. A line that starts with # is a comment."""
-    text = re.sub(r"(?m)^#(?!N/A|[A-Z/0]+[!?]).*", "", text)
+    """The table in a text. A line that starts with # is a comment, unless that begins a name used elsewhere."""
+    named = set(re.findall(r"[,;\t](#\w+)", text)) if "#" in text else ()
+    text = re.sub(r"(?m)^(#(?!N/A|[A-Z/0]+[!?])\w*).*", lambda line: line[0] * (line[1] in named), text)
     # R prints the numbers of rows and columns in brackets, and numpy the whole matrix.
     text = re.sub(r"\[,(\d+)\]|\[(\d+),\]", r"\1\2", text) if "[,1]" in text else text
-    text = re.sub(r"[\[\]]", " ", text) if text.lstrip().startswith("[[") else text
+    if re.match(r"\s*((np\.)?(array|matrix)\()?\[\[", text):
+        text = re.sub(r"^\s*[\w.]+\(|\]\]\)|\],|[\[\]]", " ", text)
     if declared := re.match(r'"?sep=(.)"?(?=\n)', text):
         text = text[declared.end() :]
     given = {"tab": "\t", "\\t": "\t", "space": " "}.get(dialect.separator or "", dialect.separator)

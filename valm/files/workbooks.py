@@ -1,6 +1,7 @@
 """The cells of an XLSX sheet, as the text that a CSV of it would hold."""
 
 import io
+import re
 import warnings
 import zipfile
 from contextlib import closing
@@ -44,7 +45,7 @@ def _chosen(workbook: Any, sheet: str | None) -> str:
         if found := (numbered | {name.casefold(): name for name in names}).get(str(sheet).casefold()):
             return found
         raise unknown("sheet", sheet, names)
-    filled = [name for name in names if any(x is not None for row in _cells(workbook[name]) for x in row)]
+    filled = [name for name in names if any(x.value is not None for row in _cells(workbook[name]) for x in row)]
     if len(filled) > 1:
         raise ModelError(f"the workbook has several sheets. Choose one with --sheet: {listing(filled)}")
     return (filled or names)[0]
@@ -53,7 +54,7 @@ def _chosen(workbook: Any, sheet: str | None) -> str:
 def _cells(sheet: Any) -> Any:
     # The size that a sheet declares is often wrong.
     sheet.reset_dimensions()
-    return sheet.iter_rows(values_only=True)
+    return sheet.iter_rows()
 
 
 def _rows(values: Any, formulas: Any, path: Path) -> list[Row]:
@@ -61,12 +62,19 @@ def _rows(values: Any, formulas: Any, path: Path) -> list[Row]:
     for line, (row, written) in enumerate(zip(_cells(values), _cells(formulas), strict=True), 1):
         if (count := count + len(row) + 1) > _MOST_CELLS:
             raise ModelError(f"the sheet has more than {_MOST_CELLS} cells")
-        for value, formula in zip(row, written, strict=True):
-            if value is None and formula is not None and '""' not in str(formula):
+        for cell, formula in zip(row, (each.value for each in written), strict=True):
+            if cell.value is None and formula is not None and '""' not in str(formula):
                 message = f"the formula {formula} has no saved value. Open the workbook in a spreadsheet and save it"
                 raise ModelError(message, location=f"{path}:{line}")
-            if not isinstance(value, str | int | float | None):
-                message = f"a cell holds the date or time {value}. A fraction such as 1/2 may have been turned into it"
-                raise ModelError(message, location=f"{path}:{line}")
-        rows.append(Row(line, [f"{x:.15g}" if isinstance(x, float) else "" if x is None else str(x) for x in row]))
+        rows.append(Row(line, list(map(_text, row))))
     return rows
+
+
+def _text(cell: Any) -> str:
+    """A date is marked as an error value is, since a fraction such as 1/2 may have been turned into it."""
+    if isinstance(cell.value, bool | str | None):
+        return "" if cell.value is None else str(cell.value)
+    if not isinstance(cell.value, int | float):
+        return f"#date {cell.value}"
+    is_percentage = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    return f"{100 * cell.value:.15g}%" if is_percentage else f"{cell.value:.15g}"

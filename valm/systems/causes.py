@@ -84,7 +84,7 @@ def _bounded(plant: Plant, request: Request, kept: int, logs: Callable[[Unit], l
     def leaves(unit: Unit) -> list[_Likeliest]:
         return [_Likeliest([(x, (unit, k))] if x > -math.inf else [], kept) for k, x in enumerate(logs(unit))]
 
-    return plant.network.over_units(Numbers(zero, one, element, leaves), leaves)
+    return plant.network.over_units(Numbers(zero, one, element, leaves), leaves, normalised=False)
 
 
 def _leaves(tree: Any) -> Iterator[tuple[Unit, int]]:

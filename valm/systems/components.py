@@ -1,11 +1,13 @@
 """The components and operations of a system, in each of the ways that they can be given."""
 
+import re
 from collections.abc import Mapping, Sized
 from dataclasses import replace
 from typing import Any
 
 from analytic import Law
 from analytic.errors import InputTypeError, ModelError, Place, unknown, within
+from analytic.processes.laws.law import LAWS
 from analytic.processes.laws.reading import as_law
 from analytic.processes.process import Process
 from analytic.state_space import StateSpace
@@ -52,10 +54,10 @@ class Reader:
     def component(self, name: str, given: Any, place: Place) -> Source:
         """A vector or its name, two ends, a law, or a process with its levels."""
         what, size = f"the component {name}", len(self._space)
-        if not is_name(name) and not name.isdecimal():
-            raise ModelError(f'"{name}" cannot name a component. Use letters, digits and _', place)
+        if not name or '"' in name:
+            raise ModelError(f"'{name}' cannot name a component", place)
         if isinstance(given, Process) or (isinstance(given, Mapping) and given.keys() & {"model", "levels"}):
-            return self._process(given if isinstance(given, Mapping) else {"model": given}, what, place)
+            return self.process(given if isinstance(given, Mapping) else {"model": given}, what, place)
         if isinstance(given, Mapping):
             _require_keys(given, ["from", "to"], ["from", "to", "model", "levels"], what, place)
             return Mixture.between(*(self.component(name, given[end], (*place, end)) for end in ("from", "to")))
@@ -77,14 +79,15 @@ class Reader:
             return given.source
         return Floats.of(given) or Listed(given, self._scope, what, place)
 
-    def _process(self, given: Mapping[str, Any], what: str, place: Place) -> Source:
+    def process(self, given: Mapping[str, Any], what: str, place: Place, kind: type[Levelled] = Levelled) -> Source:
+        """A model with its levels."""
         _require_keys(given, ["model"], ["model", "levels"], what, place)
         process = given["model"]
         if not isinstance(process, Process):
             raise InputTypeError(f"the model of {what} must be a CTMC, a DTMC or a SemiMarkov, not {process!r}", place)
         self._take(process, process.parameters, what, (*place, "model"))
         with within(place, what):
-            return Levelled(process, given.get("levels"), self._space)
+            return kind(process, given.get("levels"), self._space)
 
     def operation(self, name: str, given: Any) -> Rule:
         """An `Operation`, a function of states, or the keys of a file."""
@@ -100,6 +103,13 @@ class Reader:
             parameters = rule.parameters(len(self._space))
         self._take(rule, parameters, what, place)
         return rule
+
+
+def is_law(given: Any) -> bool:
+    """Whether this is a law or its text, and not a probability."""
+    call = re.match(r"\s*(\w+)\s*\(\s*(\w+\s*=)?", given) if isinstance(given, str) else None
+    named = call and call[1].lower() in LAWS and (call[2] or call[1].lower() != "gamma")
+    return bool(named) or isinstance(given, Law) or hasattr(given, "dist")
 
 
 def _require_keys(given: Mapping[str, Any], needed: list[str], allowed: list[str], what: str, place: Place) -> None:

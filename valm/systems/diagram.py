@@ -2,7 +2,8 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -18,8 +19,46 @@ class TooLargeError(Exception):
     """A diagram has used up its steps."""
 
 
-class Diagram:
-    """A node is a number, and those below `size` are the leaves. Lower variables are nearer the root."""
+class Builder(ABC):
+    """Builds the diagrams of gates from those of their operands. Lower variables are nearer the root."""
+
+    @abstractmethod
+    def variable(self, number: int, support: Collection[int]) -> Any:
+        """The diagram whose result is a variable's state."""
+
+    @abstractmethod
+    def leaf(self, state: int) -> Any:
+        """The diagram of a certain result."""
+
+    @abstractmethod
+    def combined(self, on_leaves: Callable[[tuple[int, ...]], Any], *operands: Any) -> Any:
+        """Any function of some diagrams, given by the diagram that it makes of their leaves."""
+
+    @abstractmethod
+    def extreme(self, worst: bool, operands: Sequence[Any]) -> Any:
+        """The worst or the best of some diagrams."""
+
+    @abstractmethod
+    def count(self, root: Any) -> int:
+        """The number of nodes."""
+
+    @abstractmethod
+    def branchings(self, root: Any) -> tuple[int, list[Branching]]:
+        """The number of the root, and the nodes that it leads to, each before its children."""
+
+    def kth_best(self, k: int, operands: Sequence[Any]) -> Any:
+        """By insertion into the list of the best ones so far, or of the worst if that is shorter."""
+        from_worst = 2 * k > len(operands) + 1
+        leading, trailing = partial(self.extreme, from_worst), partial(self.extreme, not from_worst)
+        rank, ranked = len(operands) + 1 - k if from_worst else k, list[Any]()
+        for operand in reversed(operands):
+            entering = [operand, *(trailing([each, operand]) for each in ranked[: rank - 1])]
+            ranked = [leading([*ranked[place : place + 1], each]) for place, each in enumerate(entering)]
+        return ranked[-1]
+
+
+class Diagram(Builder):
+    """For any number of states. A node is a number, and those below `size` are the leaves."""
 
     def __init__(self, size: int, most_steps: int) -> None:
         self.size = size
@@ -28,6 +67,12 @@ class Diagram:
         self._nodes: dict[tuple[int, tuple[int, ...]], int] = {}
         self._extremes: dict[bool, dict[tuple[int, int], int]] = {True: {}, False: {}}
         self._steps_left = most_steps
+
+    def variable(self, number: int, support: Collection[int]) -> int:
+        return self.node(number, tuple(state if state in support else min(support) for state in range(self.size)))
+
+    def leaf(self, state: int) -> int:
+        return state
 
     def node(self, variable: int, children: tuple[int, ...]) -> int:
         """The node that asks for a variable's state, unless that is of no account."""
@@ -43,7 +88,6 @@ class Diagram:
         return found
 
     def combined(self, on_leaves: Callable[[tuple[int, ...]], int], *operands: int) -> int:
-        """Any function of some diagrams, given by the node that it makes of their leaves."""
         known: dict[tuple[int, ...], int] = {}
 
         def visit(nodes: tuple[int, ...]) -> int:
@@ -59,7 +103,7 @@ class Diagram:
         return visit(operands)
 
     def extreme(self, worst: bool, operands: Sequence[int]) -> int:
-        """The worst or the best of some diagrams. A leaf at either end settles it without a look at the other."""
+        """A leaf at either end settles it without a look at the other."""
         unit, zero = (0, self.size - 1) if worst else (self.size - 1, 0)
         known, variables, children, size = self._extremes[worst], self._variables, self._children, self.size
 
@@ -80,18 +124,10 @@ class Diagram:
 
         return pairwise(visit, operands)
 
-    def kth_best(self, k: int, operands: Sequence[int]) -> int:
-        """By insertion into the list of the best ones so far, or of the worst if that is shorter."""
-        from_worst = 2 * k > len(operands) + 1
-        leading, trailing = partial(self.extreme, from_worst), partial(self.extreme, not from_worst)
-        rank, ranked = len(operands) + 1 - k if from_worst else k, list[int]()
-        for operand in reversed(operands):
-            entering = [operand, *(trailing([each, operand]) for each in ranked[: rank - 1])]
-            ranked = [leading([*ranked[place : place + 1], each]) for place, each in enumerate(entering)]
-        return ranked[-1]
+    def count(self, root: int) -> int:
+        return len(self.branchings(root)[1])
 
-    def branchings(self, root: int) -> list[Branching]:
-        """The nodes that a root leads to, each before its children."""
+    def branchings(self, root: int) -> tuple[int, list[Branching]]:
         reached, found = {root}, []
         for node in range(root, self.size - 1, -1):
             if node in reached:
@@ -100,7 +136,7 @@ class Diagram:
                     states[child] = (*states.get(child, ()), state)
                 reached.update(states)
                 found.append((node, self._variables[node], list(states.items())))
-        return found
+        return root, found
 
 
 def flow(

@@ -4,10 +4,10 @@ Its variables are the independent parts below it, in the order of a walk through
 variable for each distinct row of its constants, of which any one path asks for one at most.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import cache, partial
-from itertools import product
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import Any
 
 from analytic.errors import AccuracyError
@@ -15,46 +15,70 @@ from analytic.symbolic.expression import ZERO
 from analytic.symbolic.rational import pairwise
 from valm.algebra.arithmetics import Entries, Numbers
 from valm.algebra.rules import Extreme, KthBest, Row
-from valm.systems.diagram import Diagram, TooLargeError, deep_recursion, flow
-from valm.systems.nodes import Gate, Node, operands_first
+from valm.systems.diagram import Branching, Builder, Diagram, TooLargeError, deep_recursion, flow
+from valm.systems.nodes import Gate, Node, operands_first, walks
 
 _STEPS = (100_000, 1_000_000, 6_000_000)
+_STEPS_BEFORE_OXIDD = 10_000
+_NODES = (1 << 17, 1 << 20, 1 << 23, 1 << 25)
+_FEW_NODES, _MOST_NODES = 5000, 4_000_000
 
 
-class Entangled:
-    """The diagram of one gate, down to the `modules` below it. Those that are `alone` are used only once.
+@dataclass(frozen=True)
+class Setting:
+    """The structure around a part: its `modules`, of which those `alone` are used only once, and each node's states.
 
     If all its gates choose by rank, one diagram of two states serves every threshold, unless it is wanted `whole`.
     """
 
-    @staticmethod
-    def in_a_good_order(
-        root: Gate, size: int, modules: Collection[Node], alone: Collection[Node], whole: bool
-    ) -> "Entangled":
-        """The order of the variables decides the size, so several are tried in turn, under a growing limit."""
+    size: int
+    modules: Collection[Node]
+    alone: Collection[Node]
+    supports: Mapping[Node, Collection[int]]
+    whole: bool
 
-        def below(node: Node) -> Sequence[Node]:
-            return node.operands if node is root or node not in modules else ()
 
-        weights: dict[Node, int] = {}
-        for node in operands_first(root, below):
-            weights[node] = sum(weights[each] for each in below(node)) or 1
+def in_a_good_order(root: Gate, setting: Setting) -> "Entangled":
+    """The order of the variables decides the size, so several are tried in turn, under a growing limit."""
 
-        def walk(side: int) -> list[Node]:
-            return operands_first(root, lambda node: sorted(below(node), key=lambda each: side * weights[each]))
+    def below(node: Node) -> Sequence[Node]:
+        return node.operands if node is root or node not in setting.modules else ()
 
-        for steps, side in product(_STEPS, (0, 1, -1)):
-            with suppress(TooLargeError):
-                return Entangled(walk(side), size, modules, alone, whole, steps)
-        raise AccuracyError("the shared components are too entangled: their decision diagram passes its size limit")
+    def built(order: list[Node], builder: Callable[[], Builder]) -> Entangled | None:
+        with suppress(TooLargeError):
+            return Entangled(order, setting, size != setting.size, builder())
+        return None
 
-    def __init__(
-        self, nodes: list[Node], size: int, modules: Collection[Node], alone: Collection[Node], whole: bool, steps: int
-    ) -> None:
-        root = nodes[-1]
-        gates = [node for node in nodes if isinstance(node, Gate) and (node is root or node not in modules)]
-        self._size, self._by_threshold = size, size > 2 and not whole and all(gate.rule.orders for gate in gates)
-        self._diagram = Diagram(2 if self._by_threshold else size, steps)
+    ranks = not setting.whole and all(
+        x.rule.orders for x in operands_first(root, below) if isinstance(x, Gate) and below(x)
+    )
+    size, orders = 2 if ranks else setting.size, walks(root, below)
+    for steps in _STEPS if size > 2 else [_STEPS_BEFORE_OXIDD]:
+        for order in orders if size > 2 else orders[:1]:
+            if found := built(order, partial(Diagram, size, steps)):
+                return found
+    for nodes in _NODES if size == 2 else ():
+        from valm.systems.binary_diagram import BinaryDiagram
+
+        # Building is quick beside the walk through the result, so the smallest is worth looking for.
+        best = None
+        for order in orders:
+            found = built(order, partial(BinaryDiagram, nodes))
+            best = found if found and (not best or found.count < best.count) else best
+            if best and best.count <= _FEW_NODES:
+                break
+        if best and best.count <= _MOST_NODES:
+            return best
+    raise AccuracyError("the shared components are too entangled: their decision diagram passes its size limit")
+
+
+class Entangled:
+    """The diagram of one gate, down to the modules below it. `nodes` are in the order of a walk, the gate last."""
+
+    def __init__(self, nodes: list[Node], setting: Setting, by_threshold: bool, diagram: Builder) -> None:
+        root, size, alone = nodes[-1], setting.size, setting.alone
+        gates = [node for node in nodes if isinstance(node, Gate) and (node is root or node not in setting.modules)]
+        self._size, self._by_threshold, self._diagram = size, by_threshold, diagram
         self._variables: list[Node | Row] = []
         self._bundles: set[Gate] = set()
         # The independent operands of one gate are folded by the algebra, and make one variable.
@@ -65,34 +89,44 @@ class Entangled:
                 self._bundles.add(bundle := Gate(gate.rule, own))
                 bundled |= dict.fromkeys(own, bundle)
                 operands[gate] = [bundle, *(each for each in gate.operands if each not in alone)]
-        made: dict[Node, int] = {}
+        made: dict[Node, Any] = {}
         with deep_recursion(len(nodes)):
             for node in (bundled.get(each, each) for each in nodes):
                 if isinstance(node, Gate) and node in operands:
                     made[node] = self._gate(node, [made[each] for each in operands[node]])
+                elif isinstance(node, Gate) and node in self._bundles and node not in made:
+                    made[node] = self._variable(
+                        node, node.rule.support(size, [setting.supports[x] for x in node.operands])
+                    )
                 elif node not in made:
-                    made[node] = self._variable(node)
+                    made[node] = self._variable(node, setting.supports[node])
         self._root = made[root]
-        self._branchings = self._diagram.branchings(self._root)
-        self.work = 2 * len(self._branchings) * size
+        self.count = diagram.count(self._root)
+        self.work = 2 * self.count * size
         self.work += sum(bundle.rule.work(size, len(bundle.operands)) for bundle in self._bundles)
 
-    def _variable(self, meaning: Node | Row) -> int:
-        self._variables.append(meaning)
-        return self._diagram.node(len(self._variables) - 1, tuple(range(self._diagram.size)))
+    @cached_property
+    def _paths(self) -> tuple[int, list[Branching]]:
+        found = self._diagram.branchings(self._root)
+        del self._diagram, self._root
+        return found
 
-    def _gate(self, gate: Gate, operands: Sequence[int]) -> int:
-        rule, drawn = gate.rule, dict[frozenset[Any], int]()
+    def _variable(self, meaning: Node | Row, support: Collection[int]) -> Any:
+        self._variables.append(meaning)
+        return self._diagram.variable(len(self._variables) - 1, range(2) if self._by_threshold else support)
+
+    def _gate(self, gate: Gate, operands: Sequence[Any]) -> Any:
+        rule, drawn = gate.rule, dict[frozenset[Any], Any]()
         if isinstance(rule, Extreme):
             return self._diagram.extreme(rule.worst, operands)
         if isinstance(rule, KthBest):
             return self._diagram.kth_best(rule.k, operands)
 
-        def on_leaves(states: tuple[int, ...]) -> int:
+        def on_leaves(states: tuple[int, ...]) -> Any:
             row = rule.row(self._size, states)
             if len(row) > 1 and frozenset(row.items()) not in drawn:
-                drawn[frozenset(row.items())] = self._variable(row)
-            return drawn[frozenset(row.items())] if len(row) > 1 else next(iter(row))
+                drawn[frozenset(row.items())] = self._variable(row, range(self._size))
+            return drawn[frozenset(row.items())] if len(row) > 1 else self._diagram.leaf(next(iter(row)))
 
         combined = partial(self._diagram.combined, on_leaves)
         return pairwise(combined, operands) if rule.folds else combined(*operands)
@@ -117,7 +151,7 @@ class Entangled:
         variables = list(map(of, self._variables))
         if self._by_threshold:
             return self._at_each_threshold(numbers, variables)
-        return flow(numbers, self._size, self._root, self._branchings, variables, None if normalised else skipped)
+        return flow(numbers, self._size, *self._paths, variables, None if normalised else skipped)
 
     def _at_each_threshold(self, numbers: Numbers, variables: Sequence[Entries]) -> Entries:
         """Only the states that some variable takes can be the result. The last of them needs no subtraction."""
@@ -125,7 +159,7 @@ class Entangled:
         entries, better, worse = [numbers.zero] * self._size, numbers.zero, numbers.one
         for state in possible[:-1]:
             sides = [[numbers.total(each[: state + 1]), numbers.total(each[state + 1 :])] for each in variables]
-            as_good, worse = flow(numbers, 2, self._root, self._branchings, sides)
+            as_good, worse = flow(numbers, 2, *self._paths, sides)
             entries[state], better = as_good - better, as_good
         entries[possible[-1]] = worse
         return entries

@@ -1,13 +1,13 @@
 """The distribution of a whole structure: independent parts by the algebra, and entangled ones by decision diagrams."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from functools import cached_property
 
 from analytic.symbolic.expression import Expression
 from valm.algebra.arithmetics import Entries, Numbers
 from valm.algebra.rules import Rule
-from valm.systems.entangled import Entangled
+from valm.systems.entangled import Entangled, Setting, in_a_good_order
 from valm.systems.nodes import Gate, Node, Unit, modules, operands_first
 
 
@@ -38,6 +38,22 @@ class Network:
             self.kinds[node] = numbers.setdefault(key, len(numbers))
             if plain and self._uses[node] <= 1:
                 self.private.add(node)
+
+    @cached_property
+    def by_name(self) -> dict[str, Unit]:
+        """Each unit by its label, and the first copy of a component by the component's name."""
+        return {x.component: x for x in reversed(self.units)} | {x.label: x for x in self.units}
+
+    @cached_property
+    def supports(self) -> dict[Node, Collection[int]]:
+        """The states that each node can be in. Only where they are levels of capacity does a node lack some."""
+        found: dict[Node, Collection[int]] = {}
+        for node in self.nodes:
+            if isinstance(node, Unit):
+                found[node] = node.source.support
+            else:
+                found[node] = node.rule.support(self.size, [found[each] for each in node.operands])
+        return found
 
     @cached_property
     def constants(self) -> set[Expression]:
@@ -88,12 +104,12 @@ class Network:
                 known[self.kinds[node]] = self._computed(node, numbers, below)
         return below(self.root)
 
-    def over_units(self, numbers: Numbers, leaves: Callable[[Unit], Entries]) -> Entries:
-        """The same sums of products, where each unit has entries of its own, which need not sum to 1."""
+    def over_units(self, numbers: Numbers, leaves: Callable[[Unit], Entries], normalised: bool) -> Entries:
+        """The same sums of products, where each unit has entries of its own, which sum to 1 if `normalised`."""
         found: dict[Node, Entries] = {unit: leaves(unit) for unit in self.units}
         for node in self.nodes:
             if node in self._modules and node not in found:
-                found[node] = self._computed(node, numbers, found.__getitem__, normalised=False)
+                found[node] = self._computed(node, numbers, found.__getitem__, normalised)
         return found[self.root]
 
     def _computed(
@@ -110,5 +126,7 @@ class Network:
 
     def _diagram(self, gate: Gate, whole: bool) -> Entangled:
         if (gate, whole) not in self._diagrams:
-            self._diagrams[gate, whole] = Entangled.in_a_good_order(gate, self.size, self._modules, self.alone, whole)
+            self._diagrams[gate, whole] = in_a_good_order(
+                gate, Setting(self.size, self._modules, self.alone, self.supports, whole)
+            )
         return self._diagrams[gate, whole]

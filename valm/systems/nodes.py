@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -66,3 +67,18 @@ def modules(root: Node) -> set[Node]:
         earliest, latest = zip((first[node], last[node]), *below, strict=True)
         spans[node] = min(earliest), max(latest)
     return found
+
+
+def walks(root: Node, below: Callable[[Node], Sequence[Node]]) -> list[list[Node]]:
+    """Walks through a part of a structure that tend to meet related units together: as it is written, and sorted."""
+    nodes, weights = operands_first(root, below), dict[Node, int]()
+    uses = Counter(each for node in nodes for each in below(node))
+    for node in nodes:
+        weights[node] = sum(weights[each] for each in below(node)) or 1
+
+    def walk(by_uses: int, by_weight: int) -> list[Node]:
+        return operands_first(
+            root, lambda x: sorted(below(x), key=lambda y: (-by_uses * uses[y], by_weight * weights[y]))
+        )
+
+    return [nodes, *(walk(by_uses, by_weight) for by_uses in (0, 1) for by_weight in (1, -1))]

@@ -1,9 +1,10 @@
 """The measures of a system by simulation: its components are drawn, and its operations applied to their states."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import TIME, substitute
 from analytic.symbolic.request import Request
 from valm.algebra.folding import Folded
+from valm.algebra.levels import LevelSum
 from valm.algebra.processes import Levelled, Lifetime
 from valm.algebra.rules import ACCUMULATE, Extreme, KthBest, Rule
 from valm.algebra.sources import Source
@@ -29,7 +31,15 @@ class SystemSimulation:
     A random operation draws one uniform number for a whole history, and reads its outcome from that.
     """
 
-    def __init__(self, plant: Plant, space: StateSpace, unit: Callable[[str], Unit], laboratory: Laboratory) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        space: StateSpace,
+        unit: Callable[[str], Unit],
+        worths: Sequence[Any],
+        laboratory: Laboratory,
+    ) -> None:
+        self._worths = np.array(list(map(float, worths)))
         self._plant, self._space, self._unit, self._laboratory = plant, space, unit, laboratory
         self._values, self._size = plant.parameters.defaults, len(space)
         self._made: dict[Node, Node] = {}
@@ -70,6 +80,9 @@ class SystemSimulation:
                 levels[gate] = operands.max(axis=0) if rule.worst else operands.min(axis=0)
             elif isinstance(rule, KthBest):
                 levels[gate] = np.partition(operands, rule.k - 1, axis=0)[rule.k - 1]
+            elif isinstance(rule, LevelSum):
+                totals = self._worths[operands].sum(axis=0)
+                levels[gate] = np.searchsorted(-(self._worths[1:] + self._worths[:-1]) / 2, -totals)
             elif rule is ACCUMULATE:
                 levels[gate] = np.minimum(operands.sum(axis=0), self._size - 1)
             else:
@@ -142,9 +155,15 @@ class SystemSimulation:
         return self._mean(course, lambda found: found.earned / (course.horizon - course.since), 10 * BATCHES)
 
     def _fraction(self, states: Array) -> Estimate:
+        return self.averaged(states * 1.0) if any(unit.source.changes for unit in self._units) else self._chance(states)
+
+    def averaged(self, worths: Any) -> Estimate:
         if not any(unit.source.changes for unit in self._units):
-            return self._chance(states)
-        return self._long_run(replace(self._window, rates=states * 1.0))
+            return self.expected(worths)
+        return self._long_run(replace(self._window, rates=np.array(worths, dtype=float)))
+
+    def steady_mean(self) -> Estimate:
+        return self.averaged(self._worths)
 
     def probability(self, *states: States) -> Estimate:
         return self._chance(self._mask(self._space.select_each(states)))
@@ -194,8 +213,9 @@ class SystemSimulation:
 
     def moment(self, order: str | int) -> Estimate:
         counts, trials = self._at_time
-        powers = np.arange(1.0, self._size + 1) ** int(order)
-        doubt = "some state was seldom seen" * bool((counts.sum(axis=1) < FEW_EVENTS).any())
+        powers = self._worths ** int(order)
+        possible = sorted(self._plant.network.supports[self._plant.network.root])
+        doubt = "some state was seldom seen" * bool((counts.sum(axis=1)[possible] < FEW_EVENTS).any())
         return Estimate(powers @ counts * (BATCHES / trials), trials - counts.sum(axis=1).max(), doubt=doubt)
 
     def mean(self) -> Estimate:
@@ -209,12 +229,19 @@ class SystemSimulation:
         root = math.sqrt(max(variance.value, 1e-300))
         return replace(variance, batches=(root + variance.batches / root) / 2)
 
+    def expected(self, worths: Sequence[float]) -> Estimate:
+        (counts, trials), amounts = self._at_time, np.array(worths)
+        return Estimate(amounts @ counts * (BATCHES / trials), counts.sum(axis=1)[amounts > 0].sum())
+
     def importance(self, component: str) -> Estimate:
         node = self._made[self._unit(component)]
 
+        support = self._plant.network.supports[self._unit(component)]
+        ends = min(support), max(support)
+
         def decisive(count: int) -> Array:
             levels, luck = self._snapshot(count)
-            best, worst = (self._state({**levels, node: np.full(count, k)}, luck) for k in (0, self._size - 1))
+            best, worst = (self._state({**levels, node: np.full(count, k)}, luck) for k in ends)
             return self._up[best] * 1.0 - self._up[worst]
 
         return self._laboratory.mean(decisive, len(self._units))

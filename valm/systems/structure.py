@@ -17,47 +17,55 @@ _SIGNS |= {"⊕": ACCUMULATE, "+": ACCUMULATE, "⊖": DIFFERENCE, "-": DIFFERENC
 _GRAMMAR = Grammar(levels=(("∨", "|"), ("∧", "&"), ("⊕", "+", "⊖", "-")), sign_calls=_SIGNS)
 _MOST_UNITS = 100_000
 
-BUILT_IN: Mapping[str, Rule] = {rule.name: rule for rule in _SIGNS.values()}
-RESERVED = (*BUILT_IN, "k_of_n", "copies")
+_BUILT_IN: Mapping[str, Rule] = {rule.name: rule for rule in _SIGNS.values()}
+ALGEBRA: Mapping[str, Rule] = {**_SIGNS, **_BUILT_IN}
+RESERVED = (*_BUILT_IN, "k_of_n", "copies")
 
 
-def compose(structure: str, components: Mapping[str, Source], operations: Mapping[str, Rule]) -> Node:
-    """The root of the structure."""
-    return _Composer(components, {**_SIGNS, **BUILT_IN, **operations}).one(parse_syntax(structure, _GRAMMAR))
+def structure_syntax(structure: str) -> Syntax:
+    """The syntax tree of a structure. A name that is not a plain word stands in quotes."""
+    return parse_syntax(structure, _GRAMMAR)
 
 
-class _Composer:
+class Composer:
+    """Builds nodes from structures, by the `rules` of one kind of system. `named` holds what a name stands for."""
+
     def __init__(self, components: Mapping[str, Source], rules: Mapping[str, Rule]) -> None:
-        self._units = {name: Unit(name, name, source) for name, source in components.items()}
+        self.named: dict[str, Node] = {name: Unit(name, name, source) for name, source in components.items()}
         self._rules = rules
         self._copies: Counter[str] = Counter()
-        self._kth_best = cache(KthBest)
+        self.kth_best = cache(KthBest)
 
     def one(self, tree: Syntax) -> Node:
+        """The root of a structure."""
         match tree:
             case Name(name) | Literal(name):
-                if name not in self._units:
-                    raise unknown("component", name, self._units)
-                return self._units[name]
+                if name not in self.named:
+                    raise unknown("component", name, self.named)
+                return self.named[name]
             case Chain(first, rest):
                 result = self.one(first)
-                for rule, run in groupby(rest, key=lambda pair: self._rules[pair[0]]):
+                for rule, run in groupby(rest, key=lambda pair: self._rule(pair[0])):
                     result = rule.joined(Gate, [result, *(self.one(operand) for _, operand in run)])
                 return result
-            case Application(name) if name not in self._rules and name != name.lower() and name.lower() in RESERVED:
+            case Application(name) if name not in self._rules and name != name.lower():
                 return self.one(replace(tree, function=name.lower()))
             case Application("copies"):
                 raise ModelError("copies(...) gives the operands of an operation, as in parallel(copies(2, a))")
             case Application("k_of_n", arguments):
-                operands = self._several(tree, arguments[1:])
-                return Gate(self._kth_best(_count(tree, "k_of_n(2, a, b, c)"), len(operands)), operands)
+                operands = self.several(tree, arguments[1:])
+                return Gate(self.kth_best(count_of(tree, "k_of_n(2, a, b, c)"), len(operands)), operands)
             case Application(name, arguments):
-                if name not in self._rules:
-                    raise unknown("operation", name, [*filter(str.isidentifier, self._rules), "k_of_n", "copies"])
-                return self._rules[name].joined(Gate, self._several(tree, arguments))
+                return self._rule(name).joined(Gate, self.several(tree, arguments))
         raise AssertionError(tree)
 
-    def _several(self, call: Application, arguments: Sequence[Syntax]) -> list[Node]:
+    def _rule(self, name: str) -> Rule:
+        if name not in self._rules:
+            raise unknown("operation", name, [*filter(str.isidentifier, self._rules), "k_of_n", "copies"])
+        return self._rules[name]
+
+    def several(self, call: Application, arguments: Sequence[Syntax]) -> list[Node]:
+        """The operands of a call, with its copies made."""
         if call.keywords:
             raise ExpressionError(f"{call.function}(...) takes no keywords")
         nodes = []
@@ -65,7 +73,7 @@ class _Composer:
             if isinstance(argument, Application) and argument.function.lower() == "copies":
                 if len(argument.arguments) != 2:
                     raise ExpressionError("copies is written as in copies(5, a)")
-                count, originals = _count(argument, "copies(5, a)"), self._several(argument, argument.arguments[1:])
+                count, originals = count_of(argument, "copies(5, a)"), self.several(argument, argument.arguments[1:])
                 nodes += [self._copy(original) for _ in range(count) for original in originals]
             else:
                 nodes.append(self.one(argument))
@@ -85,7 +93,8 @@ class _Composer:
         return made[original]
 
 
-def _count(call: Application, example: str) -> int:
+def count_of(call: Application, example: str) -> int:
+    """The whole number that a call starts with."""
     first = call.arguments[0] if call.arguments else None
     if not isinstance(first, Literal) or not first.text.isdecimal() or not first.text.strip("0"):
         raise ExpressionError(f"{call.function} takes a whole number from 1 up first, as in {example}")

@@ -1,6 +1,6 @@
 """`System`: named components and the structure that joins them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
@@ -9,23 +9,22 @@ from typing import Any, overload
 from analytic.errors import MeasureError, MissingValueError, ModelError, NoFormulaError, listing, unknown, within
 from analytic.model import ByState, Model, measure, per_failure
 from analytic.state_space import State, States, StateSpace, as_mapping
-from analytic.symbolic.expression import TIME, Expression
+from analytic.symbolic.expression import TIME, Expression, add
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Assignments, Parameters, Scope
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Memo, Request
-from valm.algebra.arithmetics import Numbers
 from valm.algebra.moments import Expectations, Readout
 from valm.algebra.processes import Levelled, Lifetime
 from valm.algebra.vector import Vector
-from valm.systems import failures
+from valm.systems import failures, inverse
 from valm.systems.causes import Combination, likeliest
 from valm.systems.components import Reader
 from valm.systems.network import Network
-from valm.systems.nodes import Unit
+from valm.systems.nodes import Node, Unit
 from valm.systems.plant import Plant
 from valm.systems.requirement import Requirement, requirement
-from valm.systems.structure import compose
+from valm.systems.structure import ALGEBRA, Composer, structure_syntax
 
 _MOST_STATES = 1000
 
@@ -80,7 +79,12 @@ class System(Model):
         own = as_mapping(operations, "operations", "names to operations")
         rules = {name: reader.operation(name, given) for name, given in own.items()}
         with within(("structure",), "the structure"):
-            self._network = Network(compose(structure, self.components, rules), size)
+            root = Composer(self.components, {**ALGEBRA, **rules}).one(structure_syntax(structure))
+        self._assemble(root, reader)
+
+    def _assemble(self, root: Node, reader: Reader) -> None:
+        """Finish a system that has its states and its components."""
+        self._network = Network(root, len(self.states))
         timings = {id(unit.source.timing): unit.source.timing for unit in self._network.units}
         self._timing = reduce(or_, timings.values())
         if any(TIME.name in constant.names for constant in self._network.constants):
@@ -102,23 +106,40 @@ class System(Model):
         def read(request: Request, readout: Readout) -> Expression:
             return self.plant.at_time(request).run(lambda numbers: readout(numbers, self._network.entries(numbers)))
 
-        return Expectations(read, self._with_time, range(1, len(self.states) + 1))
+        return Expectations(read, self._with_time, self._values)
+
+    @property
+    def _values(self) -> Sequence[Any]:
+        """What a state counts for in a moment."""
+        return range(1, len(self.states) + 1)
+
+    @property
+    def _possible(self) -> list[int]:
+        """The states that the system as a whole can be in."""
+        return sorted(self._network.supports[self._network.root])
 
     def _fraction(self, states: frozenset[int]) -> Formula:
+        return self._in_the_long_run(dict.fromkeys(sorted(states), 1))
+
+    def _in_the_long_run(self, weights: Mapping[int, Any]) -> Formula:
+        """Σ weight_k·P_k over the long-run fractions of time."""
+
         def derive(request: Request) -> Expression:
             plant, request = self.plant, replace(request, fixed=request.constants)
             solver = plant.in_the_long_run(request)
             if plant.beats_together(request):
-                chain = replace(plant, up=states, memo=Memo()).joint(request, False, "several components are periodic")
-                return chain.availability().derive(request)
-            return solver.run(lambda numbers: plant.chance(numbers, self._network.entries(numbers), states))
+                groups = {x: frozenset(k for k in weights if weights[k] == x) for x in weights.values()}
+                chains = {x: replace(plant, up=states, memo=Memo()) for x, states in groups.items()}
+                joint = {x: each.joint(request, False, "several components are periodic") for x, each in chains.items()}
+                return add(*(x * chain.availability().derive(request) for x, chain in joint.items()))
+            return solver.run(lambda numbers: numbers.weighted(self._network.entries(numbers), weights))
 
         return Formula(derive, self.parameters)
 
     def _each(self, formula: Callable[[frozenset[int]], Formula], states: tuple[States, ...]) -> Formula | ByState:
         if states:
             return formula(self._space.select_each(states))
-        return ByState({state: formula(frozenset([index])) for index, state in enumerate(self.states)})
+        return ByState({self.states[index]: formula(frozenset([index])) for index in self._possible})
 
     @overload
     def probability(self) -> ByState: ...
@@ -194,6 +215,11 @@ class System(Model):
         return self._at_time.moment(1)
 
     @measure
+    def steady_mean(self) -> Formula:
+        """The state number, averaged over the long run."""
+        return self._in_the_long_run({state: self._values[state] for state in self._possible})
+
+    @measure
     def variance(self) -> Formula:
         """The variance of the state number."""
         return self._at_time.variance()
@@ -208,16 +234,20 @@ class System(Model):
         """The raw moment of the state number."""
         return self._at_time.moment(order)
 
+    @overload
+    def importance(self) -> ByState: ...
+    @overload
+    def importance(self, component: str) -> Formula: ...
     @measure
-    def importance(self, component: str) -> Formula:
-        """Birnbaum's importance at time t: P(up given the component's best state) - P(up given its worst)."""
-        unit, plant = self._unit(component), self.plant
+    def importance(self, component: str | None = None) -> Formula | ByState:
+        """Birnbaum's importance at time t: P(up given the component's best state) - P(up given its worst).
 
-        def job(numbers: Numbers) -> Any:
-            best, worst = (self._network.entries(numbers, {unit: state}) for state in (0, len(self.states) - 1))
-            return plant.chance(numbers, best, self._up) - plant.chance(numbers, worst, self._up)
-
-        return Formula(lambda request: plant.at_time(request).run(job), self._with_time)
+        With no component, that of each. Their values come from one pass.
+        """
+        if component is None:
+            return ByState({unit.component: self.importance(unit.component) for unit in self._network.units})
+        unit = self._unit(component)
+        return Formula(lambda request: inverse.importance(self.plant, unit, request), self._with_time)
 
     @measure
     def posterior(self, component: str, state: State, given: State) -> Formula:
@@ -226,18 +256,8 @@ class System(Model):
         return self._posterior({unit: self._space.index(state)}, self._space.index(given))
 
     def _posterior(self, combination: Combination, given: int) -> Formula:
-        def job(numbers: Numbers) -> Any:
-            evidence, joint = (self._network.entries(numbers, known)[given] for known in (None, combination))
-            if numbers.is_zero(evidence):
-                raise self._impossible(given)
-            for unit, state in combination.items():
-                joint *= numbers.entries(unit.source)[state]
-            return joint / evidence
-
-        return Formula(lambda request: self.plant.at_time(request).run(job), self._with_time)
-
-    def _impossible(self, state: int) -> MeasureError:
-        return MeasureError(f"the state {self.states[state]} of the system has probability 0, so it has no causes")
+        name = self.states[given]
+        return Formula(lambda at: inverse.posterior(self.plant, combination, given, name, at), self._with_time)
 
     def causes(
         self, state: State, count: int = 5, values: Assignments | None = None, /, **named: Quantity
@@ -253,7 +273,7 @@ class System(Model):
         system, given = self.with_values(values, **named), self._space.index(state)
         found = likeliest(system.plant, given, count, _numeric(system._with_time))
         if not found:
-            raise self._impossible(given)
+            raise inverse.impossible(self.states[given])
         return [
             Cause({unit.label: self.states[own] for unit, own in each.items()}, system._posterior(each, given))
             for each in found
@@ -278,17 +298,7 @@ class System(Model):
             raise ModelError(f"the target has {len(goal)} entries, but the system has {size} states")
         system = self.with_values(values, **named)
         request = _numeric(system._with_time | replace(goal.parameters, defaults={}))
-        solver = system.plant.at_time(request)
-
-        def entry(own: int, state: int) -> Expression:
-            def job(numbers: Numbers) -> Any:
-                if (unit, own) not in numbers.memo:
-                    numbers.memo[unit, own] = self._network.entries(numbers, {unit: own})
-                return numbers.memo[unit, own][state]
-
-            return solver.run(job)
-
-        return requirement([[entry(j, k) for k in range(size)] for j in range(size)], goal.source.at_time(request))
+        return requirement(inverse.responses(system.plant, unit, request), goal.source.at_time(request))
 
     def entry_of(self, component: str, state: State) -> Formula:
         """The probability at time t that a component is in a state."""
@@ -303,21 +313,20 @@ class System(Model):
 
     def _unit(self, component: str) -> Unit:
         """The unit of that name or, where there are only copies of the component, the first of them."""
-        units = self._network.units
-        found = [x for x in units if x.label == str(component)] or [x for x in units if x.component == str(component)]
+        found = self._network.by_name.get(str(component))
         if not found and str(component) in self.components:
             raise MeasureError(f"the component {component} is not part of the structure")
         if not found:
             raise unknown("component", component, self.components)
-        return found[0]
+        return found
 
     def simulation(self, laboratory: Any) -> Any:
         from valm.systems.simulation import SystemSimulation
 
-        return SystemSimulation(self.plant, self._space, self._unit, laboratory)
+        return SystemSimulation(self.plant, self._space, self._unit, self._values, laboratory)
 
     def usual_measures(self) -> list[str]:
-        names = [self._space.argument(index) for index in range(len(self.states))] if len(self.states) > 2 else []
+        names = [self._space.argument(index) for index in self._possible] if len(self.states) > 2 else []
         at_time = [*(f"probability({name})" for name in names), "point_availability", "point_unavailability"]
         moments, sources = ["mean", "std"] if names else [], {unit.source for unit in self._network.units}
         if TIME.name not in self._timing.used:

@@ -65,6 +65,12 @@ def test_no_solution_gives_the_range():
     assert find(Formula.of("x*(1 - x)"), "x", 0, 2, equals=1).reason.endswith("from -2 to 0.250000")
 
 
+def test_an_asymptote_is_no_solution_and_an_undefined_end_no_obstacle():
+    unit = CTMC({"up -> down": "lam", "down -> up": "mu"}, up=["up"]).with_values(lam=0.001, mu=0.5)
+    assert find(unit.unreliability(), "t", 0, 1e8, equals=1).reason.endswith("from 0 to 1.00000")
+    assert points(find(unit.measure("lam/mu"), "mu", 0, 10, equals=4)) == ["0.00025"]
+
+
 def test_extremes():
     [best] = find(Formula.of("c/T + T").subs(c=2), "T", 0.01, 100, extreme="min")
     assert (best.point, best.value, str(best.formula)) == ("1.41421356237", "2.82842712475", "sqrt(2)")

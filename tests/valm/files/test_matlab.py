@@ -55,6 +55,7 @@ def test_exponential_clocks_and_the_order_of_a_gammas_parameters(script):
     [
         "Q = [-2*lam 2*lam 0; mu -(lam + mu) lam; 0 mu -mu];",
         "Q = [-2*lam, 2*lam, 0 % first\n mu -lam-mu +lam\n 0 mu ... on\n -mu\n]",
+        "Q = [-2*lam 2*lam 0; mu -lam-mu lam; 0 mu -mu]; ff = lam*mu;",
         "Q = [-2*lam mu 0; 2*lam -lam - mu mu; 0 lam -mu]';",
         "both = 2*lam; Q = zeros(3); Q(1,2) = both; Q(2,:) = [mu 0 lam]; Q(end,2) = mu; Q = Q - diag(sum(Q, 2));",
         "%{\nQ = [1 0; 0 1];\n%}\nA = [-2*lam 2*lam 0; mu -lam-mu lam; 0 mu -mu]; P = expm(A*10);",
@@ -94,6 +95,9 @@ def test_several_matrices(script):
         (STATION.replace("vf = [0 2", "vf = [0 7"), r":1: vf\(1,2\) is 7"),
         (STATION.replace("0 0 2 0", "0 0 0 0"), r":3: param2\(2,3\) is 0"),
         (STATION + "p = [1 0];", ":6: p has 2 entries"),
+        ("a=1;\nif a>0\nelse if a<0\nend\na=7;\nend\nQ=[-a a;2 -2];", "needs a"),
+        ("a=1; a++; Q=[-a a;2 -2];", "needs a"),
+        ("Q=[-1 1;2 -2]; p0=[0.333 0.666];", "initial probabilities"),
         ("disp(1)", "no square matrix"),
     ],
 )

@@ -1,5 +1,6 @@
 import random
 import re
+from datetime import date
 
 import openpyxl
 import pytest
@@ -36,6 +37,10 @@ def steady(model):
     [
         (CLEAN, "ABC"),
         (CLEAN[1:], "ABC"),
+        (",,To,,\n," + CLEAN.replace("\n", "\n,").replace(",A,0", "From,A,0"), "ABC"),
+        ("array([[0.2, 0.5, 0.3],\n       [0.4, 0.2, 0.4],\n       [0.6, 0.3, 0.1]])\n", "123"),
+        (renamed(CLEAN, ["#1", "#2", "#3"]), ["#1", "#2", "#3"]),
+        ("\n".join(["from,to,probability (95% upper)", *EDGES]), "ABC"),
         ("A,B,C,State,Note\n0.2,0.5,0.3,A,new\n0.4,0.2,0.4,B,\n0.6,0.3,0.1,C,see the log\n", "ABC"),
         (EUROPEAN, "ABC"),
         (CLEAN.replace("\n", "\r"), "ABC"),
@@ -135,6 +140,9 @@ def test_a_list_of_laws(table):
         ("from,to,rate\na,b,\nb,a,1\n", ":2: .*lacks"),
         ('from,to,rate\na,b,"1,500"\nb,a,1\n', "--decimal"),
         ("from,to,rate\ngood,worn,1\nWorn,good,1\n", ":3: .*look like one state"),
+        ("from,to,rate,comment\na,b,0,5\nb,a,1,5\n", ":2: .*more cells"),
+        ("Rates,from a,from b\na,,2\nb,1,\n", "--transpose"),
+        (",1,2\nS2,0.5,0.5\nS1,0.9,0.1\n", "S2"),
         ("", "empty"),
     ],
 )
@@ -161,6 +169,15 @@ def test_a_workbook(tmp_path):
     with pytest.raises(ModelError, match="--sheet"):
         load(path)
     assert str(load(path, sheet="model").steady(2)) == "1/11"
+
+
+def test_percentages_and_dates_in_a_workbook(tmp_path):
+    workbook = openpyxl.Workbook()
+    for row in (["from", "to", "rate, %", "updated"], ["a", "b", 0.05, date(2020, 1, 2)], ["b", "a", 20]):
+        workbook.active.append(row)
+    workbook.active["C2"].number_format = "0%"
+    workbook.save(path := tmp_path / "book.xlsx")
+    assert [load(path).sojourn(state).value() for state in "ab"] == [20, 5]
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -87,6 +87,8 @@ def _functions(solution: Solution, language: type[Language], taken: tuple[str, .
         code, printer = program(formula), language(names)
         with within((), answer.measure):
             steps, result = [(names[name], printer(part)) for name, part in code.steps], printer(code.result)
+        # Whether two roots are real depends on the values. The formula holds either way, in complex numbers.
+        result = printer.applied("real", result)[0] if "signed_sqrt" in printer.used else result
         arguments = {name: number(value) if value else None for name, value in given.items()}
         yield _Function(answer.measure, shared[answer.measure], arguments, steps, result, printer.used)
 

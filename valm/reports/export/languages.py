@@ -9,7 +9,7 @@ from typing import ClassVar
 from flint import fmpq, fmpz
 
 from analytic.errors import NoFormulaError
-from analytic.symbolic.evaluation import number
+from analytic.symbolic.evaluation import looks_positive, number
 from analytic.symbolic.expression import (
     HALF,
     Binder,
@@ -65,6 +65,8 @@ class Language(Printer):
         return self.applied(node.function, *map(self, node.children))
 
     def power(self, node: Power) -> Printed:
+        if node.exponent == HALF and "signed_sqrt" in self.functions and not looks_positive(node.base):
+            return self.applied("signed_sqrt", self(node.base))
         if node.exponent == HALF:
             return self.applied("sqrt", self(node.base))
         base, exponent = (self.bound(self.printed(part), ATOM) for part in node.children)
@@ -90,9 +92,11 @@ class Python(Language):
     title = "Python"
     reserved = f"np special integrate integral root_sum float {' '.join(keyword.kwlist)}"
     functions: ClassVar[Mapping[str, str]] = {
+        "real": "np.real({0})",
         **{name: f"np.{name}({{0}})" for name in (*_ELEMENTARY, "abs", "sign")},
         **{name: f"special.{name}({{0}})" for name in ("erf", "erfc", "erfi", "erfcx", "gamma", "digamma")},
         **{name: f"special.{name}({{0}}, {{1}}, {{2}})" for name in ("hyp1f1", "betainc")},
+        "signed_sqrt": "np.emath.sqrt({0})",
         "pi": "np.pi",
         "oo": "np.inf",
         "pow": "{0}**{1}",
@@ -149,7 +153,9 @@ class Matlab(Language):
     )
     functions: ClassVar[Mapping[str, str]] = {
         **{name: f"{name}({{0}})" for name in (*_ELEMENTARY, "acos", "abs", "sign", "erf", "erfc", "erfcx", "gamma")},
+        "signed_sqrt": "sqrt({0})",
         "pi": "pi",
+        "real": "real({0})",
         "oo": "Inf",
         "pow": "{0}.^{1}",
         "min": "min({0}, {1})",

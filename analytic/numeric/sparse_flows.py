@@ -1,0 +1,63 @@
+"""The stationary flows of a large irreducible chain, by the method that suits its graph, or else by the other."""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import breadth_first_order
+
+from analytic.numeric.iteration import Sweeper
+from analytic.numeric.sparse_elimination import eliminated
+
+Array = NDArray[Any]
+_WIDEST_ELIMINATED, _FEW_STATES = 400, 3000
+_SECONDS = 90
+_UNDERFLOW = 1e-270
+
+
+def stationary(weights: Any) -> tuple[Array, Array] | None:
+    """The y with y_j Σ_k w_jk = Σ_i y_i w_ij up to a factor and their absolute errors, if a method gives them.
+
+    `weights` are wide floats in compressed rows, with no diagonal.
+    """
+    leaving = np.add.reduceat(weights.data, weights.indptr[:-1])
+    shares = weights.data / np.repeat(leaving, np.diff(weights.indptr))
+    if shares.min() < _UNDERFLOW:
+        return None
+    exact, jumps = (
+        scipy.sparse.csr_array((x, weights.indices, weights.indptr), weights.shape)
+        for x in (shares, shares.astype(float))
+    )
+    distances = _distances(jumps)
+    sweeper = Sweeper(jumps, distances)
+
+    def by_elimination() -> tuple[Array, Array] | None:
+        with np.errstate(all="ignore"):
+            found = eliminated(jumps, sweeper.sweep(12), _SECONDS)
+        if found is None or not np.isfinite(visits := found[0]).all():
+            return None
+        # Weights that underflowed on the way show as a state out of balance.
+        errors = found[1] * visits + _UNDERFLOW * visits.max()
+        return (visits, errors) if (abs(exact.T @ visits - visits) <= errors).all() else None
+
+    def by_iteration(steps: int) -> tuple[Array, Array] | None:
+        sweeper.sweep(steps)
+        found = sweeper.solve(exact.T, steps)
+        return (found[0], found[0] * found[1]) if found and found[1].max() < 1e-9 else None
+
+    # The states at one distance from the first cut the graph in two, and elimination makes such a cut dense.
+    if len(distances) <= _FEW_STATES or np.bincount(distances).max() <= _WIDEST_ELIMINATED:
+        found = by_elimination() or by_iteration(2000)
+    else:
+        found = by_iteration(60) or by_iteration(300) or by_elimination() or by_iteration(2000)
+    return found and (found[0] / leaving, found[1] / leaving)
+
+
+def _distances(jumps: Any) -> Array:
+    """The number of jumps from the first state, by doubling the steps up the tree of a breadth-first search."""
+    parents = breadth_first_order(jumps, 0)[1]
+    parents[0], distances = 0, np.minimum(np.arange(len(parents)), 1)
+    while parents.any():
+        distances, parents = distances + distances[parents], parents[parents]
+    return distances

@@ -1,0 +1,207 @@
+"""The kernel of a large process whose weights are numbers. Its graph and its flows are arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from flint import arb, ctx
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from analytic.errors import AccuracyError
+from analytic.numeric.large_chains import as_ball, as_long
+from analytic.numeric.ordering import is_affordable
+from analytic.numeric.sparse_flows import stationary
+from analytic.processes.edges import Edge
+from analytic.processes.kernel import Flows, Kernel, Row
+from analytic.symbolic.arithmetic import Arithmetic, Calculator
+from analytic.symbolic.evaluation import ball
+from analytic.symbolic.expression import Expression
+from analytic.symbolic.rational import is_zero
+from analytic.symbolic.request import Memo, Request
+
+Array = NDArray[Any]
+_BITS_OF_FLOATS = 100
+"""Up to this working precision, the digits asked for are within the reach of floats."""
+_MOST_OPERATIONS = 8_000_000
+
+
+@dataclass(frozen=True)
+class Arcs(Mapping[int, Row]):
+    """Transitions in the order of their sources, each with the number of its label. It reads as the rows of weights."""
+
+    size: int
+    sources: Array
+    targets: Array
+    numbers: Array
+    labels: Sequence[Expression]
+
+    @staticmethod
+    def of(size: int, given: Mapping[Edge, Expression]) -> Arcs:
+        """From the label of each transition."""
+        distinct = {id(label): label for label in given.values()}
+        number = {key: k for k, key in enumerate(distinct)}
+        ends = np.fromiter(chain.from_iterable(given), np.int32, 2 * len(given)).reshape(-1, 2)
+        numbers = np.fromiter(map(number.__getitem__, map(id, given.values())), np.int32, len(given))
+        order = np.argsort(ends[:, 0], kind="stable")
+        return Arcs(size, ends[order, 0], ends[order, 1], numbers[order], list(distinct.values()))
+
+    def relabelled(self, change: Callable[[Expression], Expression]) -> Arcs:
+        """With other labels, and without the transitions whose label is then 0."""
+        labels = list(map(change, self.labels))
+        kept = ~np.array(list(map(is_zero, labels)), dtype=bool)[self.numbers]
+        if kept.all():
+            return replace(self, labels=labels)
+        return Arcs(self.size, self.sources[kept], self.targets[kept], self.numbers[kept], labels)
+
+    def matrix(self, values: Array, kept: Array) -> Any:
+        """The values of the transitions that are kept, in compressed rows."""
+        starts = np.concatenate([[0], np.cumsum(np.bincount(self.sources[kept], minlength=self.size))]).astype(np.int32)
+        return scipy.sparse.csr_array((values[kept], self.targets[kept], starts), shape=(self.size, self.size))
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return list(np.searchsorted(self.sources, np.arange(self.size + 1, dtype=np.int32)).tolist())
+
+    @cached_property
+    def _rows(self) -> dict[int, Row]:
+        return {}
+
+    def __getitem__(self, state: int) -> Row:
+        if state not in self._rows:
+            span = slice(self._starts[state], self._starts[state + 1])
+            labels = map(self.labels.__getitem__, self.numbers[span].tolist())
+            self._rows[state] = dict(zip(self.targets[span].tolist(), labels, strict=True))
+        return self._rows[state]
+
+    def __contains__(self, state: Any) -> bool:
+        return bool(0 <= state < self.size)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(self.size))
+
+    def __len__(self) -> int:
+        return self.size
+
+
+@dataclass(frozen=True)
+class _FloatFlows:
+    """Over all the states, with their absolute errors."""
+
+    values: Array
+    errors: Array
+
+
+class LargeKernel(Kernel):
+    """Floats come first. Balls, if they are affordable, give more digits or a value beyond the range of floats."""
+
+    def __init__(
+        self, arcs: Arcs, holding: Sequence[Expression], initial: Row, others: Iterable[Expression], request: Request
+    ) -> None:
+        self.weights = self._arcs = arcs
+        self.holding, self.initial = dict(enumerate(holding)), initial
+        self._others, self._request = list(others), request
+        self._calculator, self._memo = Calculator(None, request), Memo()
+
+    def varies(self, states: Iterable[int]) -> bool:
+        return False
+
+    def _explored(self, stop: frozenset[int]) -> tuple[frozenset[int], list[list[int]]]:
+        arcs, stopped = self._arcs, self._mask(stop)
+        graph = arcs.matrix(np.ones(len(arcs.sources)), ~stopped[arcs.sources])
+        count, classes = connected_components(graph, connection="strong")
+        entered = np.full(arcs.size, count == 1)
+        for start in (state for state in self.initial if not entered[state]):
+            entered[breadth_first_order(graph, start, return_predecessors=False)] = True
+        entered &= ~stopped
+        is_open = np.zeros(count, dtype=bool)
+        if count > 1:
+            is_open[classes[arcs.sources[classes[arcs.sources] != classes[arcs.targets]]]] = True
+        [states] = np.nonzero(entered & ~is_open[classes])
+        states = states[np.argsort(classes[states], kind="stable")]
+        closed = np.split(states, np.flatnonzero(np.diff(classes[states])) + 1) if len(states) else []
+        return frozenset(np.flatnonzero(entered).tolist()), [each.tolist() for each in closed]
+
+    def _mask(self, states: Iterable[int]) -> Array:
+        found = np.zeros(self._arcs.size, dtype=bool)
+        found[np.fromiter(states, int)] = True
+        return found
+
+    @cached_property
+    def _values(self) -> tuple[Array, float]:
+        """The weights of the transitions, and the largest relative error of one beyond its rounding."""
+        with ctx.workprec(256):
+            balls = [ball(label) for label in self._arcs.labels]
+        bits = min(each.rel_accuracy_bits() for each in balls if not each.is_zero())
+        return np.array(list(map(as_long, balls)))[self._arcs.numbers], 2.0 ** -min(bits, 999)
+
+    def _cycle(self, arithmetic: Arithmetic[Any], states: Sequence[int]) -> Flows:
+        exactly = super()._cycle
+        if len(states) < 3:
+            return exactly(arithmetic, states)
+        found = self._memo.get(states[0], lambda: self._in_floats(states, None))
+        return found if self._suffices(found, states[0], states) else exactly(arithmetic, states)
+
+    def _passing(self, arithmetic: Arithmetic[Any], transient: frozenset[int]) -> tuple[Flows, Any]:
+        start = {state: share for state, share in self.initial.items() if state in transient}
+        found = self._memo.get(transient, lambda: self._in_floats(sorted(transient), start)) if start else None
+        if start and self._suffices(found, transient, transient):
+            return found, arithmetic.one
+        return super()._passing(arithmetic, transient)
+
+    def _suffices(self, found: _FloatFlows | None, key: Any, states: Iterable[int]) -> bool:
+        if found and ctx.prec <= _BITS_OF_FLOATS:
+            return True
+        if self._memo.get(
+            ("affordable", key), lambda: is_affordable({x: self.weights[x] for x in states}, _MOST_OPERATIONS)
+        ):
+            return False
+        if found is None:
+            raise AccuracyError("the chain is too large to eliminate, and iteration does not converge on it")
+        return True
+
+    def _in_floats(self, states: Sequence[int], start: Row | None) -> _FloatFlows | None:
+        """A passage becomes a cycle through one more state, which all the ways out enter and which feeds the start."""
+        arcs, (values, error), inside = self._arcs, self._values, self._mask(states)
+        moving = inside[arcs.sources] & (arcs.sources != arcs.targets)
+        if start is None and inside.all():
+            weights = arcs.matrix(values, moving)
+        else:
+            size, places = len(states) + bool(start), np.where(inside, np.cumsum(inside) - 1, len(states))
+            with ctx.workprec(256):
+                shares = np.array([as_long(ball(share)) for share in (start or {}).values()], dtype=np.longdouble)
+            sources = np.concatenate([places[arcs.sources[moving]], np.full(len(shares), size - 1)])
+            targets = np.concatenate([places[arcs.targets[moving]], places[list(start or ())]])
+            ends = sources.astype(np.int32), targets.astype(np.int32)
+            weights = scipy.sparse.csr_array((np.concatenate([values[moving], shares]), ends), shape=(size, size))
+        if not (np.isfinite(weights.data) & (weights.data > 0)).all() or not (found := stationary(weights)):
+            return None
+        flows, errors = found[0], found[1] + 2 * len(states) * error * found[0]
+        if start:
+            if not 2 * errors[-1] < flows[-1]:
+                return None
+            flows, errors = (
+                flows[:-1] / flows[-1],
+                (errors[:-1] + flows[:-1] * errors[-1] / flows[-1]) / (flows[-1] - errors[-1]),
+            )
+        whole = np.zeros((2, arcs.size), dtype=np.longdouble)
+        whole[:, inside] = flows, errors
+        return _FloatFlows(*whole)
+
+    def _earned(self, arithmetic: Arithmetic[Any], flows: Flows, earnings: Row) -> Any:
+        if not isinstance(flows, _FloatFlows):
+            return super()._earned(arithmetic, flows, earnings)
+        groups: dict[int, list[int]] = {}
+        for state, amount in earnings.items():
+            groups.setdefault(id(amount), []).append(state)
+        total, rounding = arb(0), arb(1, 32 * float(np.finfo(np.longdouble).eps))
+        for states in groups.values():
+            value, error = (as_ball(each[states].sum()) for each in (flows.values, flows.errors))
+            total += arithmetic.element(earnings[states[0]]) * (value * rounding + arb(0, error.upper()))
+        return total

@@ -1,0 +1,95 @@
+import math
+
+import pytest
+
+from analytic import ModelError
+from valm import load
+
+TREE = """<?xml version="1.0"?>
+<opsa-mef><define-fault-tree name="cooling">
+<define-gate name="top"><label>No cooling</label>
+  <or><gate name="both-pumps"/><and><house-event name="winter"/><not><event name="heater"/></not></and></or>
+</define-gate>
+<define-gate name="both-pumps"><and><basic-event name="pump-1"/><basic-event name="pump-2"/></and></define-gate>
+</define-fault-tree></opsa-mef>
+"""
+DATA = """<opsa-mef><model-data>
+<define-parameter name="lam"><float value="1e-3"/></define-parameter>
+<define-parameter name="twice"><mul><int value="2"/><parameter name="lam"/></mul></define-parameter>
+<define-basic-event name="pump-1"><exponential><parameter name="lam"/><system-mission-time/></exponential>
+</define-basic-event>
+<define-basic-event name="pump-2"><exponential><parameter name="twice"/><system-mission-time/></exponential>
+</define-basic-event>
+<define-basic-event name="heater"><float value="0.75"/></define-basic-event>
+<define-house-event name="winter"><constant value="false"/></define-house-event>
+</model-data></opsa-mef>
+"""
+
+
+@pytest.fixture
+def files(tmp_path):
+    def write(tree=TREE, data=DATA):
+        for name, text in (("tree.xml", tree), ("data.xml", data)):
+            (tmp_path / name).write_text(text)
+        return tmp_path / "tree.xml", tmp_path / "data.xml"
+
+    return write
+
+
+def test_a_model_in_two_files(files):
+    tree = load(*files())
+    assert tree.unavailability().value(t=100) == pytest.approx(math.expm1(-0.1) * math.expm1(-0.2), rel=1e-15)
+    assert tree.importance("pump-1").value(t=100) == pytest.approx(-math.expm1(-0.2), rel=1e-15)
+
+
+def test_a_house_event_and_an_event_as_a_symbol(files):
+    tree = load(*files(data=DATA.replace("false", "true")), symbols=["heater"])
+    assert str(tree.unavailability().subs(t=0)) == "1 - heater"
+    assert tree.unavailability().value(t=0) == 0.25
+
+
+def test_on_the_command_line(files, command, tmp_path):
+    measures = ["unavailability", "importance", "--set", "t=100", "--format", "json"]
+    found = command("solve", *files(), *measures).results
+    assert {"importance(pump-2)", "importance(heater)"} < {each["measure"] for each in found}
+    command("solve", files()[0], "--with", files()[1], "-o", tmp_path / "tree.yaml")
+    assert command("solve", tmp_path / "tree.yaml", *measures).results == found
+    assert command("solve", *files(), "mttf", "--gate", "both-pumps").out.count("7/(6*lam)") == 1
+
+
+def test_private_names_and_included_files(files):
+    def part(name, chance):
+        event = f'<define-basic-event name="x" role="private"><float value="{chance}"/></define-basic-event>'
+        return f'<define-component name="{name}">{event}<define-gate name="{name}g"><event name="x"/></define-gate>'
+
+    top = '<define-gate name="top"><xor><gate name="ag"/><gate name="bg"/></xor></define-gate>'
+    body = f"{part('a', 0.5)}</define-component>{part('b', 0.25)}</define-component>"
+    tree = f'<opsa-mef><include file="data.xml"/><include file="tree.xml"/><model-data>{top}</model-data></opsa-mef>'
+    path, _ = files(tree, f'<opsa-mef><define-fault-tree name="f">{body}</define-fault-tree></opsa-mef>')
+    assert load(path).unavailability().value() == 0.5
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "says"),
+    [
+        (
+            "<model-data>",
+            '<model-data><define-CCF-group name="g"/>',
+            r"data\.xml:1: <define-CCF-group>, a common-cause",
+        ),
+        ('<float value="0.75"/>', "<lognormal-deviate/>", ":8: <lognormal-deviate> is not supported"),
+        ('<float value="0.75"/>', '<float value="1.5"/>', r"data\.xml:8: .*must not exceed 1"),
+        ('<float value="1e-3"/>', '<parameter name="twice"/>', "defined by itself"),
+        ('name="heater"><float', 'name="heatre"><float', r'tree\.xml:4: .*"heater" is not defined'),
+        ('<event name="heater"/>', '<gate name="top"/>', "uses itself"),
+        ('<gate name="both-pumps"/>', "", "several top gates"),
+        ('name="pump-2"><exp', 'name="pump-1"><exp', "defined twice"),
+        ("<opsa-mef><model", '<!DOCTYPE a [<!ENTITY x SYSTEM "tree.xml">]><opsa-mef><model', "entities"),
+        ("</or>", "", "not valid XML"),
+        ("<not>", "<not>" * 200, "nested"),
+    ],
+    ids=range(11),
+)
+def test_refusals(old, new, says, files):
+    with pytest.raises(ModelError, match=says):
+        load(*files(TREE.replace(old, new), DATA.replace(old, new)))

@@ -1,0 +1,99 @@
+import sys
+
+import pytest
+
+from analytic import ModelError
+from valm import load
+
+PAIR = """// Two units, one repairer
+ctmc
+const int N;
+const double lam;
+const double mu = 0.5;
+const int unused;
+formula spare = n > 1;
+module units
+  n : [0..N] init N;
+  [fail] n > 0 -> n*lam : (n' = n - 1);
+  [mend] n < N -> mu : (n' = n + 1);
+endmodule
+label "up" = n > 0;
+rewards "cost"
+  n = 0 : 100;
+  [mend] true : 3;
+endrewards
+"""
+COIN = """dtmc
+const double p;
+module toss
+  s : [0..2] init 0;
+  won : bool init false;
+  [go] s = 0 -> p : (s' = 1) & (won' = true) + (1 - p)/2 : (s' = 2) + (1 - p)/2 : true;
+endmodule
+rewards [go] true : 2; endrewards
+"""
+
+
+@pytest.fixture
+def prism(tmp_path):
+    pytest.importorskip("stormpy")
+
+    def write(text):
+        (tmp_path / "model.prism").write_text(text, encoding="utf-8-sig")
+        return tmp_path / "model.prism"
+
+    return write
+
+
+def test_an_undefined_rate_stays_a_symbol(prism):
+    pair = load(prism(PAIR), values={"N": 2, "lam": 0.25})
+    assert (str(pair.mttf()), pair.mttf().value()) == ("(1 + 6*lam)/(4*lam**2)", 10)
+    # The long-run fractions of 2, 1 and 0 units are 2/5, 2/5 and 1/5.
+    assert pair.reward("cost").value() == pytest.approx(100 / 5 + 3 * 0.5 * 3 / 5, rel=1e-15)
+
+
+def test_a_defined_constant_can_be_made_a_symbol(prism):
+    mttf = load(prism(PAIR), values={"N": 2}, symbols=["mu"]).mttf()
+    assert (str(mttf), mttf.value(lam=0.25)) == ("(3*lam + mu)/(2*lam**2)", 10)
+
+
+def test_labels_steps_and_the_written_file(prism, command, tmp_path):
+    options = ["--label", "win=won", "--label", "over=s>0", "--set", "p=0.5"]
+    measures = ["reach(win)", "reward_until(reward, over)", "reach((2,false))", "--format", "json"]
+    found = command("solve", prism(COIN), *measures, *options).results
+    assert [each["formula"] for each in found] == ["2*p/(1 + p)", "4/(1 + p)", "(1 - p)/(1 + p)"]
+    command("solve", prism(COIN), *options, "-o", tmp_path / "coin.yaml")
+    assert command("solve", tmp_path / "coin.yaml", *measures).results == found
+
+
+def test_a_constant_in_a_guard_takes_its_value(prism):
+    text = PAIR.replace("const int unused;", "const double limit;").replace("n < N", "n < limit")
+    with pytest.raises(ModelError, match="limit"):
+        load(prism(text), values={"N": 2})
+    assert str(load(prism(text), values={"N": 2, "limit": 0.5}).mttf()) == "3/(2*lam)"
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "says"),
+    [
+        (PAIR, {}, "depends on N"),
+        (PAIR, {"N": 1.5}, "whole"),
+        (COIN.replace("dtmc", "mdp"), {}, "MDP"),
+        (COIN.replace(" init 0", "").replace(" init false", "") + "init s < 2 endinit", {}, "4 initial states"),
+        (PAIR.replace("n < N ->", "true ->"), {"N": 2}, "out of its range"),
+        (PAIR.replace("mu :", "mu ::"), {"N": 2}, r"model\.prism:11: "),
+        (COIN.replace("-> p :", "-> 0.4 :").replace("(1 - p)", "0.5"), {}, "sums to 0.9"),
+    ],
+    ids=range(7),
+)
+def test_refusals(text, values, says, prism, capfd):
+    with pytest.raises(ModelError, match=says):
+        load(prism(text), values=values)
+    assert not capfd.readouterr().out
+
+
+def test_without_the_extra(command, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "stormpy", None)
+    (tmp_path / "a.pm").write_text(COIN)
+    run = command("solve", tmp_path / "a.pm")
+    assert (run.status, run.err.count("\n"), '".[prism]"' in run.err) == (2, 1, True)

@@ -1,0 +1,88 @@
+"""States that are levels of performance, from the highest down: the universal generating function method.
+
+A component's function is u(z) = Σ p_k z^(level_k), and that of a sum is the product of its operands'.
+"""
+
+from bisect import bisect_left
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from analytic.symbolic.conditions import brief
+from analytic.symbolic.expression import ZERO, Expression
+from analytic.symbolic.request import Request
+from valm.algebra.arithmetics import Entries, Numbers
+from valm.algebra.processes import Levelled
+from valm.algebra.rules import BuiltIn
+from valm.algebra.sources import Source
+
+
+class LevelSum(BuiltIn):
+    """The sum of the levels, which are whole numbers in some unit. They hold every sum that can occur."""
+
+    folds = True
+
+    def __init__(self, levels: Sequence[int]) -> None:
+        super().__init__("sum", 2, lambda _, states: self._state_of(sum(levels[x] for x in states)), self._convolved)
+        self._levels, self._negated = levels, [-level for level in levels]
+
+    def _state_of(self, level: int) -> int:
+        return min(bisect_left(self._negated, -level), len(self._levels) - 1)
+
+    def support(self, size: int, operands: Sequence[Collection[int]]) -> Collection[int]:
+        sums = {0}
+        for operand in operands:
+            sums = {total + self._levels[state] for total in sums for state in operand}
+        return set(map(self._state_of, sums))
+
+    def work(self, size: int, count: int) -> int:
+        return 3 * count * size
+
+    def apply(self, numbers: Numbers, operands: Sequence[Entries]) -> Entries:
+        return self._convolved(numbers, *operands)
+
+    def _convolved(self, numbers: Numbers, *operands: Entries) -> Entries:
+        product = {0: numbers.one}
+        for operand in operands:
+            terms: dict[int, list[Any]] = {}
+            for level, p in zip(self._levels, operand, strict=True):
+                for total, q in () if numbers.is_zero(p) else product.items():
+                    terms.setdefault(total + level, []).append(q * p)
+            product = {total: numbers.total(parts) for total, parts in terms.items()}
+        entries = [numbers.zero] * len(self._levels)
+        for total, p in product.items():
+            entries[self._state_of(total)] += p
+        return entries
+
+
+class Spread(Source):
+    """A source of a few states, each of which stands for one of the `size` levels."""
+
+    def __init__(self, inner: Source, states: Sequence[int], size: int) -> None:
+        self._inner, self._states = inner, tuple(states)
+        self.size, self.parameters, self.timing = size, inner.parameters, inner.timing
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spread) and (other._inner, other._states) == (self._inner, self._states)
+
+    def __hash__(self) -> int:
+        return hash((self._inner, self._states))
+
+    @property
+    def support(self) -> Collection[int]:
+        return self._states
+
+    def described(self, states: Sequence[object]) -> str:
+        pairs = zip(self._states, self._inner.at_time(Request()), strict=True)
+        return ", ".join(f"{states[state]}: {brief(share)}" for state, share in pairs)
+
+    def at_time(self, request: Request) -> Sequence[Expression]:
+        shares = dict(zip(self._states, self._inner.at_time(request), strict=True))
+        return [shares.get(state, ZERO) for state in range(self.size)]
+
+
+class Performing(Levelled):
+    """A process whose states show levels of performance, of which it has only a few."""
+
+    @property
+    def support(self) -> Collection[int]:
+        return set(self.levels)

@@ -1,0 +1,280 @@
+"""Fault trees in the Open-PSA Model Exchange Format. Whatever could change the result and is not read is refused."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import reduce
+from pathlib import Path
+from typing import Any
+from xml.parsers import expat
+
+from analytic.errors import ModelError, Place, ValmError, suggestion
+from analytic.symbolic.conditions import typed
+from analytic.symbolic.expression import PI, TIME, Expression, Symbol, add, exp, is_larger
+from analytic.symbolic.parser import apply, as_expression
+from valm.files.definition import Definition, Reading
+from valm.files.text import read_bytes, read_text
+
+_DEEPEST, _MOST_NODES = 80, 20_000
+_SILENT = ("label", "attributes")
+_CONTAINERS = ("opsa-mef", "open-psa", "model-data", "define-fault-tree", "define-component")
+_DEFINITIONS = ("define-gate", "define-basic-event", "define-house-event", "define-parameter")
+_REFERENCES = ("event", "gate", "basic-event", "house-event")
+_KNOWN_AS = {"define-CCF-group": "a common-cause group", "define-event-tree": "an event tree"}
+_FORMULAS = {
+    **{name: f"{name}({{all}})" for name in ("and", "or", "xor", "not")},
+    "nand": "not(and({all}))",
+    "nor": "not(or({all}))",
+    "iff": "not(xor({0}, {1}))",
+    "imply": "or(not({0}), {1})",
+}
+_FOLDED = {"add": add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv}
+_OPERATIONS: dict[str, tuple[int, Callable[..., Expression]]] = {
+    "system-mission-time": (0, lambda: TIME),
+    "pi": (0, lambda: PI),
+    "neg": (1, operator.neg),
+    "pow": (2, lambda *parts: apply("^", list(parts))),
+    "exponential": (2, lambda rate, time: 1 - exp(-rate * time)),
+    "Weibull": (
+        4,
+        lambda scale, shape, start, time: 1 - exp(-((apply("max", [time - start, 0 * time]) / scale) ** shape)),
+    ),
+    "GLM": (4, lambda start, lam, mu, time: (lam - (lam - start * (lam + mu)) * exp(-(lam + mu) * time)) / (lam + mu)),
+    **{name: (1, lambda x, name=name: apply(name, [x])) for name in ("exp", "log", "log10", "sqrt", "abs")},
+}
+
+
+@dataclass
+class _Element:
+    tag: str
+    attributes: dict[str, str]
+    location: str
+    children: list[_Element] = field(default_factory=list)
+    scope: tuple[str, ...] = ()
+    """The names of the fault tree and the components around it."""
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(message, location=self.location)
+
+    def unsupported(self) -> ModelError:
+        known_as = f", {_KNOWN_AS[self.tag]}," if self.tag in _KNOWN_AS else ""
+        return self.error(f"<{self.tag}>{known_as} is not supported here, and leaving it out could change the result")
+
+    def __getitem__(self, attribute: str) -> str:
+        if not self.attributes.get(attribute, "").strip():
+            raise self.error(f"<{self.tag}> needs the attribute {attribute}")
+        return self.attributes[attribute].strip()
+
+    def only(self) -> _Element:
+        if len(self.children) != 1:
+            raise self.error(
+                f"{self.attributes.get('name', self.tag)} needs one definition, and has {len(self.children)}"
+            )
+        return self.children[0]
+
+
+def read_open_psa(path: Path, reading: Reading) -> Definition:
+    """The fault tree in a file, in those that it includes, and in the reading's `others`."""
+    model = _Model(reading)
+    for each in (path, *reading.others):
+        model.include(Path(each))
+    content = model.content()
+
+    def locate(place: Place) -> str:
+        element = model.events.get(str(place[1])) if place[1:] else None
+        return element.location if element else str(path)
+
+    return Definition(content, locate)
+
+
+class _Model:
+    def __init__(self, reading: Reading) -> None:
+        self._reading, self._files = reading, set[Path]()
+        self.events: dict[str, _Element] = {}
+        self._parameters: dict[str, _Element] = {}
+        self._values: dict[str, Expression | None] = {}
+        self._defaults: dict[str, Expression | str] = {}
+        self._constants: dict[str, str] = {}
+
+    def include(self, path: Path, depth: int = 0) -> None:
+        """A file counts once, however often it is named."""
+        if depth > _DEEPEST:
+            raise ModelError(f"files include one another more than {_DEEPEST} deep", location=str(path))
+        if path.resolve() not in self._files:
+            self._files.add(path.resolve())
+            root = _parsed(path, self._reading.dialect.encoding)
+            if root.tag not in _CONTAINERS[:2]:
+                raise root.error(f"an Open-PSA file starts with <opsa-mef>, and this one with <{root.tag}>")
+            self._gather(root, path, depth, private=False)
+
+    def _gather(self, container: _Element, path: Path, depth: int, private: bool) -> None:
+        for element in container.children:
+            hidden = element.attributes.get("role", "private" if private else "public") == "private"
+            if element.tag in _CONTAINERS:
+                self._gather(element, path, depth, hidden)
+            elif element.tag == "include" and "file" in element.attributes:
+                self.include(path.parent / element["file"], depth + 1)
+            elif element.tag in _DEFINITIONS:
+                known = self._parameters if element.tag == "define-parameter" else self.events
+                name = ".".join((*element.scope, element["name"])) if hidden else element["name"]
+                if known.setdefault(name, element) is not element:
+                    raise element.error(f"{name} is defined twice, first at {known[name].location}")
+            else:
+                raise element.unsupported()
+
+    def _found(self, reference: _Element, known: dict[str, _Element]) -> str:
+        """From the innermost scope outwards. A public name may also be given by its path."""
+        name, scope = reference["name"], reference.scope
+        for size in range(len(scope), -1, -1):
+            if (whole := ".".join((*scope[:size], name))) in known:
+                return whole
+        if (last := name.rpartition(".")[2]) in known and ".".join((*known[last].scope, last)).endswith(name):
+            return last
+        remedy = suggestion(name, known) if len(known) < 1000 else ""
+        raise reference.error(
+            f'<{reference.tag}> "{name}" is not defined. If another file has it, give --with FILE. {remedy}'.strip()
+        )
+
+    def content(self) -> dict[str, Any]:
+        gates, events = {}, dict[str, Any]()
+        for name, element in self.events.items():
+            if element.tag == "define-gate":
+                gates[name] = self._formula(element.only())
+            elif element.tag == "define-house-event":
+                events[name] = _truth(element.only()) if element.children else "false"
+            elif element.children:
+                events[name] = self._probability(name, element.only())
+            else:
+                events[name] = Symbol(self._parameter(name, None))
+        content = {
+            "kind": "fault-tree",
+            "parameters": self._defaults,
+            "events": events | self._constants,
+            "gates": gates,
+        }
+        return content | ({"top": self._reading.gate} if self._reading.gate else {})
+
+    def _formula(self, element: _Element) -> str:
+        if element.tag in _REFERENCES:
+            name = self._found(element, self.events)
+            if element.tag not in ("event", self.events[name].tag.removeprefix("define-")):
+                raise element.error(f"{name} is used as a <{element.tag}>, and defined by <{self.events[name].tag}>")
+            return _quoted(name)
+        if element.tag == "constant":
+            self._constants[f"always {_truth(element)}"] = _truth(element)
+            return _quoted(f"always {_truth(element)}")
+        if element.tag not in (*_FORMULAS, "atleast"):
+            raise element.unsupported()
+        parts = list(map(self._formula, element.children))
+        if not parts or len(parts) != {"not": 1, "iff": 2, "imply": 2}.get(element.tag, len(parts)):
+            raise element.error(f"<{element.tag}> cannot have {len(parts)} arguments")
+        if element.tag == "atleast" and not element["min"].isdecimal():
+            raise element.error("the min of <atleast> must be a whole number")
+        template = _FORMULAS.get(element.tag) or f"atleast({element['min']}, {{all}})"
+        return template.format(*parts, all=", ".join(parts))
+
+    def _probability(self, name: str, element: _Element) -> Expression | str:
+        """An exponential law up to the mission time is a lifetime, which also has a reliability and a mean."""
+        if element.tag == "exponential" and len(element.children) == 2:
+            rate, time = map(self._value, element.children)
+            if time == TIME and TIME.name not in rate.names:
+                return f"exponential(rate={typed(rate)})"
+        value = self._value(element)
+        wanted = not value.names and _plain(name) in self._reading.symbols and name not in self._parameters
+        return Symbol(self._parameter(name, value)) if wanted else value
+
+    def _parameter(self, name: str, value: Expression | None) -> str:
+        """A new parameter, by a name that an expression can hold."""
+        plain = _plain(name)
+        while plain in self._defaults or plain == TIME.name:
+            plain += "_"
+        self._defaults[plain] = value or ""
+        return plain
+
+    def _value(self, element: _Element, depth: int = 0) -> Expression:
+        if depth > _DEEPEST:
+            raise element.error(f"the expression is nested more than {_DEEPEST} deep")
+        if element.tag == "parameter":
+            return self._named(element, depth)
+        if element.tag not in (*_FOLDED, *_OPERATIONS, "float", "int"):
+            raise element.unsupported()
+        parts = [self._value(child, depth + 1) for child in element.children]
+        count, function = _OPERATIONS.get(element.tag, (max(len(parts), 1) * (element.tag in _FOLDED), add))
+        if len(parts) != count:
+            raise element.error(f"<{element.tag}> takes {count} arguments, not {len(parts)}")
+        try:
+            if element.tag in ("float", "int"):
+                if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?", element["value"]):
+                    raise ModelError(f'"{element["value"]}" is not a number')
+                return as_expression(element["value"])
+            return reduce(_FOLDED[element.tag], parts) if element.tag in _FOLDED else function(*parts)
+        except ValmError as error:
+            raise element.error(error.message) from None
+
+    def _named(self, reference: _Element, depth: int) -> Expression:
+        """A parameter that is a number stays a symbol. One that is built from others is written out."""
+        name = self._found(reference, self._parameters)
+        if name not in self._values:
+            self._values[name] = None
+            value = self._value(self._parameters[name].only(), depth + 1)
+            if is_larger(value, _DEEPEST, _MOST_NODES):
+                raise reference.error(f"the formula of the parameter {name} is too long")
+            self._values[name] = value if value.names else Symbol(self._parameter(name, value))
+        if (found := self._values[name]) is None:
+            raise reference.error(f"the parameter {name} is defined by itself")
+        return found
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\W|^(?=\d)", "_", name)
+
+
+def _quoted(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) else f'"{name}"'
+
+
+def _truth(element: _Element) -> str:
+    if element.tag not in ("constant", "bool"):
+        raise element.unsupported()
+    if (value := element["value"].lower()) not in ("true", "false", "1", "0"):
+        raise element.error(f'a constant is true or false, and not "{value}"')
+    return "true" if value in ("true", "1") else "false"
+
+
+def _parsed(path: Path, encoding: str | None) -> _Element:
+    """A file that declares an entity is refused, so none is ever expanded or fetched."""
+    parser, around = expat.ParserCreate(), [_Element("", {}, str(path))]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        outer = around[-1]
+        named = outer.tag in _CONTAINERS[3:]
+        element = _Element(
+            tag,
+            attributes,
+            f"{path}:{parser.CurrentLineNumber}",
+            [],
+            (*outer.scope, outer["name"]) if named else outer.scope,
+        )
+        if len(around) > _DEEPEST:
+            raise element.error(f"the file is nested more than {_DEEPEST} deep")
+        if tag not in _SILENT:
+            outer.children.append(element)
+        around.append(element)
+
+    def refuse(name: str, *_: Any) -> None:
+        raise ModelError(
+            f"XML entities are not expanded. Write {name} out", location=f"{path}:{parser.CurrentLineNumber}"
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: around.pop()
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", read_bytes(path)[:200], re.IGNORECASE)
+    try:
+        parser.Parse(read_text(path, encoding or (declared and declared[1].decode())).lstrip(" "), True)
+    except expat.ExpatError as error:
+        message = f"this is not valid XML: {expat.ErrorString(error.code)}"
+        raise ModelError(message, location=f"{path}:{error.lineno}") from None
+    return around[0].only()

@@ -1,0 +1,63 @@
+"""Decision diagrams of two states, built by OxiDD. True is the worse state."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from operator import and_, or_
+
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from analytic.symbolic.rational import pairwise
+from valm.systems.diagram import Branching, Builder, TooLargeError
+
+
+class BinaryDiagram(Builder):
+    """It holds at most so many `nodes`."""
+
+    def __init__(self, nodes: int) -> None:
+        self._manager = BDDManager(nodes, min(nodes // 4, 1 << 21), 1)
+
+    def variable(self, number: int, support: Collection[int]) -> BDDFunction:
+        with _within_its_limit():
+            return self._manager.var(self._manager.add_vars(1).start)
+
+    def leaf(self, state: int) -> BDDFunction:
+        return self._manager.true() if state else self._manager.false()
+
+    def combined(self, on_leaves: Callable[[tuple[int, ...]], BDDFunction], *operands: BDDFunction) -> BDDFunction:
+        def given(states: tuple[int, ...]) -> BDDFunction:
+            if len(states) == len(operands):
+                return on_leaves(states)
+            return operands[len(states)].ite(given((*states, 1)), given((*states, 0)))
+
+        with _within_its_limit():
+            return given(())
+
+    def extreme(self, worst: bool, operands: Sequence[BDDFunction]) -> BDDFunction:
+        with _within_its_limit():
+            return pairwise(or_ if worst else and_, operands)
+
+    def count(self, root: BDDFunction) -> int:
+        return root.node_count()
+
+    def branchings(self, root: BDDFunction) -> tuple[int, list[Branching]]:
+        numbers = {self.leaf(0): 0, self.leaf(1): 1}
+        pending = [] if root in numbers else [root]
+        found, sound, failed = list[Branching](), (0,), (1,)
+        numbers.setdefault(root, 2)
+        for number, node in enumerate(pending, 2):
+            high, low = node.cofactors() or (node, node)
+            for child in (low, high):
+                if child not in numbers:
+                    numbers[child] = len(numbers)
+                    pending.append(child)
+            found.append((number, node.node_var() or 0, [(numbers[low], sound), (numbers[high], failed)]))
+        return numbers[root], sorted(found, key=lambda branching: branching[1])
+
+
+@contextmanager
+def _within_its_limit() -> Iterator[None]:
+    try:
+        yield
+    except DDMemoryError:
+        raise TooLargeError from None

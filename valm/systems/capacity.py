@@ -1,0 +1,227 @@
+"""`Capacity`: a system whose states are levels of performance, and which is up when it meets a demand."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, wraps
+from typing import Any, TypeVar
+
+from flint import fmpq
+
+from analytic.errors import MeasureError, ModelError, NoFormulaError, Place, listing, within
+from analytic.model import measure
+from analytic.processes.process import Process
+from analytic.state_space import State, StateSpace, as_mapping
+from analytic.symbolic.conditions import Must, brief, typed
+from analytic.symbolic.evaluation import number, sign
+from analytic.symbolic.expression import TIME, ZERO, Expression, Number, substitute
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parameters import Assignments, Scope
+from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.request import Memo, Request
+from valm.algebra.levels import LevelSum, Performing, Spread
+from valm.algebra.rules import SERIES, Extreme, Rule
+from valm.algebra.sources import Listed, Source
+from valm.systems.components import Reader
+from valm.systems.nodes import Gate, Node, operands_first
+from valm.systems.structure import Composer, structure_syntax
+from valm.systems.system import System
+
+_MOST_LEVELS = 50_000
+_MOST_LEVELS_LISTED = 30
+_MAX = Extreme("max", worst=False)
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _at_the_demand(method: _Method) -> _Method:
+    """A measure that needs the working states. They follow the demand, and so may follow a parameter."""
+
+    @wraps(method)
+    def chosen(self: Capacity, *arguments: Any) -> Any:
+        usual = method(self, *arguments)
+        if not self._demand or not self._demand.names or not isinstance(usual, Formula):
+            return usual
+
+        def derive(request: Request) -> Expression:
+            demand = substitute(self._demand or ZERO, request.fixed)
+            if demand.names:
+                names = listing(sorted(demand.names))
+                raise NoFormulaError(f"it moves in steps with the demand. Leave {names} out of --keep, or use subs")
+            found: Formula = method(self._with_demand(demand), *arguments)
+            return found.derive(request)
+
+        return Formula(derive, usual.parameters)
+
+    return chosen  # type: ignore[return-value]
+
+
+class Capacity(System):
+    """Components with levels of performance, of which more is better.
+
+    A component maps its levels to their probabilities, or is {"model": process, "levels": {state: level}}. In the
+    structure, `series` takes the least level, `parallel` the sum and `max` the greatest. The system is up when its
+    level reaches the `demand`, or with no demand when it is above 0. Its `states` are the levels of all its parts.
+
+    >>> station = Capacity({"pump": {50: "1 - q", 0: "q"}}, "parallel(copies(3, pump))", demand=100)
+    >>> station.mean(), station.shortfall()
+    (150*(1 - q), 50*q**2*(3 - q))
+    """
+
+    kind = "capacity"
+
+    def __init__(
+        self,
+        components: Mapping[str, Any],
+        structure: str,
+        *,
+        demand: Quantity = None,
+        parameters: Assignments | None = None,
+        title: str = "",
+    ) -> None:
+        self.title, self.structure, scope = title, structure, Scope(parameters)
+        given = {str(name): x for name, x in as_mapping(components, "components", "names to levels").items()}
+        own = {name: _levels_of(x, f"the component {name}", ("components", name)) for name, x in given.items()}
+        self._levels = _all_levels(structure, {name: set(levels.values()) for name, levels in own.items()})
+        self._space = StateSpace(int(x.p) if x.q == 1 else typed(Number(x)) for x in self._levels)
+        self.states, reader = self._space.states, Reader(self._space, scope)
+        places = {level: state for state, level in enumerate(self._levels)}
+        self.components = {
+            name: self._source(name, x, {key: places[level] for key, level in own[name].items()}, reader, scope)
+            for name, x in given.items()
+        }
+        self._demand = None if demand is None else scope.read(demand, "the demand", ("demand",), Must.NOT_BE_NEGATIVE)
+        unit = math.lcm(*(int(level.q) for level in self._levels))
+        total = LevelSum([int((level * unit).p) for level in self._levels])
+        self._assemble(Composer(self.components, _rules(total)).one(structure_syntax(structure)), reader)
+        if self._demand and (missing := self._demand.names - self.parameters.defaults.keys()):
+            raise ModelError(f"the demand needs a value for {listing(sorted(missing))}", ("demand",))
+
+    def _source(self, name: str, given: Any, states: Mapping[Any, int], reader: Reader, scope: Scope) -> Source:
+        what, place = f"the component {name}", ("components", name)
+        if isinstance(given, Process) or "model" in given:
+            levels = {key: self.states[state] for key, state in states.items()}
+            parts = {"model": given} if isinstance(given, Process) else given
+            return reader.process({**parts, "levels": levels}, what, place, Performing)
+        if len(set(states.values())) < len(states):
+            raise ModelError(f"{what} has a level twice. Add up its probabilities", place)
+        return Spread(Listed(given.values(), scope, what, place), list(states.values()), len(self.states))
+
+    @property
+    def _up(self) -> frozenset[int]:  # type: ignore[override]
+        demand = self._demand and substitute(self._demand, self.parameters.defaults)
+        meets = (sign(Number(level) - demand) >= 0 if demand else level > 0 for level in self._levels)
+        return self._memo.get("up", lambda: frozenset(state for state, is_up in enumerate(meets) if is_up))
+
+    @property
+    def _values(self) -> Sequence[Any]:
+        return self._levels
+
+    @property
+    def up(self) -> tuple[State, ...]:
+        """The levels of the whole system that meet the demand."""
+        return tuple(self.states[state] for state in self._possible if state in self._up)
+
+    def _with_demand(self, demand: Expression) -> Capacity:
+        def fixed() -> Capacity:
+            system = copy.copy(self)
+            system._demand, system._memo = demand, Memo()
+            return system
+
+        return self._memo.get(("demand", demand), fixed)
+
+    availability = _at_the_demand(System.availability)
+    unavailability = _at_the_demand(System.unavailability)
+    point_availability = _at_the_demand(System.point_availability)
+    point_unavailability = _at_the_demand(System.point_unavailability)
+    reliability = _at_the_demand(System.reliability)
+    unreliability = _at_the_demand(System.unreliability)
+    mttf = _at_the_demand(System.mttf)
+    failure_frequency = _at_the_demand(System.failure_frequency)
+    importance = _at_the_demand(System.importance)
+
+    @measure
+    @_at_the_demand
+    def shortfall(self) -> Formula:
+        """The expected unmet demand at time t: Σ max(demand - level_k, 0)·P_k."""
+        return self._at_time.expected(self._shortfalls())
+
+    @measure
+    @_at_the_demand
+    def steady_shortfall(self) -> Formula:
+        """The unmet demand, averaged over the long run."""
+        return self._in_the_long_run(self._shortfalls())
+
+    def _shortfalls(self) -> dict[int, fmpq]:
+        if self._demand is None:
+            raise MeasureError("the model has no demand. Give it as demand")
+        demand = substitute(self._demand, self.parameters.defaults)
+        if not isinstance(demand, Number):
+            raise MeasureError(f"the demand must be a rational number, but is {brief(demand)}")
+        return {state: demand.value - self._levels[state] for state in self._possible if state not in self._up}
+
+    def required(self, *arguments: Any, **named: Any) -> Any:
+        """Not for levels of capacity."""
+        raise MeasureError("required is for a system of states. For a capacity, find a parameter that meets the target")
+
+    def simulation(self, laboratory: Any) -> Any:
+        found = super().simulation(laboratory)
+        demand = number(substitute(self._demand or ZERO, self.parameters.defaults))
+        unmet = [max(demand - float(level), 0) for level in self._levels]
+        found.shortfall, found.steady_shortfall = partial(found.expected, unmet), partial(found.averaged, unmet)
+        return found
+
+    def usual_measures(self) -> list[str]:
+        usual = super().usual_measures()
+        means = ["mean", "shortfall"] if "mean" in usual or TIME.name not in self._timing.used else []
+        means = means or ["steady_mean", "steady_shortfall"] * ("availability" in usual)
+        shown = [text for text in usual if "(" not in text or len(self._possible) <= _MOST_LEVELS_LISTED]
+        return list(dict.fromkeys(shown + means[: 1 + bool(self._demand)]))
+
+    def summary(self) -> list[str]:
+        lines = [f"capacity: {self.structure}", f"levels: {listing(self.states[k] for k in self._possible)}"]
+        return [*lines, f"demand: {brief(self._demand)}" if self._demand else "up: above 0", *super().summary()[3:]]
+
+
+def _rules(total: Rule) -> dict[str, Rule]:
+    least = dict.fromkeys(("series", "min", "∧", "&"), SERIES)
+    return {**least, **dict.fromkeys(("parallel", "sum", "∨", "|", "+"), total), "max": _MAX}
+
+
+def _levels_of(given: Any, what: str, place: Place) -> dict[Any, fmpq]:
+    """The level of each key of a component, or of each state of its process. A state may be named by its level."""
+    process = given if isinstance(given, Process) else given.get("model") if isinstance(given, Mapping) else None
+    if not given or not isinstance(given, Mapping | Process):
+        raise ModelError(
+            f"{what} needs its levels with their probabilities, as in {{100: 0.9, 0: 0.1}}, or a model", place
+        )
+    written = {key: key for key in (given.states if isinstance(given, Process) else getattr(process, "states", given))}
+    if isinstance(given, Mapping) and "levels" in given:
+        written = dict(as_mapping(given["levels"], "levels", "its states to levels"))
+    with within(place, f"the levels of {what}"):
+        levels = {key: as_expression(level) for key, level in written.items()}
+    for level in (each for each in levels.values() if not isinstance(each, Number) or each.value < 0):
+        remedy = ". Give levels, as in {up: 100, down: 0}" * (process is not None)
+        raise ModelError(f"a level of {what} is {brief(level)}, but must be a number from 0 up{remedy}", place)
+    return {key: level.value for key, level in levels.items() if isinstance(level, Number)}
+
+
+def _all_levels(structure: str, own: Mapping[str, set[fmpq]]) -> list[fmpq]:
+    """The levels of every node, and of every partial sum, from the highest down."""
+    total, found = LevelSum([]), dict[Node, set[fmpq]]()
+    with within(("structure",), "the structure"):
+        sources: dict[str, Any] = dict.fromkeys(own)
+        root = Composer(sources, _rules(total)).one(structure_syntax(structure))
+        every = {fmpq(0)}.union(*own.values())
+        for node in operands_first(root):
+            operands = [found[each] for each in node.operands]
+            found[node] = set().union(*operands) if isinstance(node, Gate) else own[node.component]
+            if isinstance(node, Gate) and node.rule is total:
+                found[node] = {fmpq(0)}
+                for levels in operands:
+                    if len(found[node]) * len(levels) > 40 * _MOST_LEVELS or len(found[node]) > _MOST_LEVELS:
+                        raise ModelError(f"the sums have more than {_MOST_LEVELS} levels. Round the components' levels")
+                    found[node] |= {x + y for x in found[node] for y in levels}
+                every |= found[node]
+    return sorted(every, reverse=True)

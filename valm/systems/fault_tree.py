@@ -1,0 +1,172 @@
+"""`FaultTree`: a system of two states, in the words of events and gates."""
+
+from collections.abc import Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from analytic.errors import ExpressionError, MeasureError, ModelError, listing, unknown, within
+from analytic.state_space import StateSpace, as_mapping
+from analytic.symbolic.conditions import Must, brief
+from analytic.symbolic.expression import ONE
+from analytic.symbolic.formula import Formula
+from analytic.symbolic.parameters import Assignments, Scope
+from analytic.symbolic.request import Request
+from analytic.symbolic.syntax import Application, Chain, Literal, Name, Syntax
+from valm.algebra.processes import Levelled
+from valm.algebra.rules import DIFFERENCE, PARALLEL, SERIES, Rule
+from valm.algebra.sources import Chance, Source
+from valm.systems.components import Reader, is_law
+from valm.systems.nodes import Gate, Node
+from valm.systems.structure import Composer, count_of, structure_syntax
+from valm.systems.system import System
+
+_NOT = Rule("not", 1, lambda _, states: [(3 - states[0], ONE)])
+_RULES: dict[str, Rule] = {"or": SERIES, "|": SERIES, "∨": SERIES, "and": PARALLEL, "&": PARALLEL, "∧": PARALLEL}
+_RULES |= {"xor": DIFFERENCE, "⊕": DIFFERENCE, "not": _NOT}
+
+
+class FaultTree(System):
+    """Basic events, and gates over them. In the state 2 an event has occurred.
+
+    An event is its probability, which may depend on t; a law, for the time until it occurs; or a process, as in a
+    `System`. A gate is `and`, `or`, `xor`, `not` or `atleast(k, ...)` of events and other gates. The `top` gate is by
+    default the one that no other uses. Unlike a `System`'s, `availability` and `unavailability` are those at the
+    mission time t, unless an event is a process.
+
+    >>> FaultTree({"a": "p", "b": "p", "c": "p"}, {"top": "atleast(2, a, b, c)"}).unavailability()
+    p**2*(3 - 2*p)
+    """
+
+    kind = "fault-tree"
+
+    def __init__(
+        self,
+        events: Mapping[str, Any],
+        gates: Mapping[str, str],
+        *,
+        top: str | None = None,
+        parameters: Assignments | None = None,
+        title: str = "",
+    ) -> None:
+        self._space, scope = StateSpace([1, 2]), Scope(parameters)
+        self.title, self.states, self._up, reader = (
+            title,
+            self._space.states,
+            frozenset([0]),
+            Reader(self._space, scope),
+        )
+        self._events = {str(name): x for name, x in as_mapping(events, "events", "names to probabilities").items()}
+        self._gates = {str(name): x for name, x in as_mapping(gates, "gates", "names to formulas").items()}
+        self.components = {name: _event(name, given, reader, scope) for name, given in self._events.items()}
+        composer, trees, uses = _Composer(self.components, _RULES), {}, {}
+        for name, formula in self._gates.items():
+            with within(("gates", name), f"the gate {name}"):
+                if name in self.components:
+                    raise ModelError("an event has the same name. Rename one of them")
+                trees[name] = structure_syntax(formula)
+                uses[name] = [each for each in _names(trees[name]) if each in self._gates]
+        for name in _in_order(uses):
+            with within(("gates", name), f"the gate {name}"):
+                composer.named[name] = composer.one(trees[name])
+        self.top = _top(uses) if top is None else str(top)
+        if self.top not in composer.named:
+            raise unknown("gate", self.top, self._gates, place=("top",))
+        self.structure = self._gates.get(self.top, self.top)
+        self._assemble(composer.named[self.top], reader)
+
+    @property
+    def _at_the_mission_time(self) -> bool:
+        return not any(isinstance(unit.source, Levelled) for unit in self._network.units)
+
+    def availability(self) -> Formula:
+        """The probability that the top event has not occurred."""
+        return self.point_availability() if self._at_the_mission_time else super().availability()
+
+    def unavailability(self) -> Formula:
+        """The probability of the top event."""
+        return self.point_unavailability() if self._at_the_mission_time else super().unavailability()
+
+    def mean_uptime(self) -> Formula:
+        """The availability over the failure frequency."""
+        return self._when_repaired(super().mean_uptime())
+
+    def mean_downtime(self) -> Formula:
+        """The unavailability over the failure frequency."""
+        return self._when_repaired(super().mean_downtime())
+
+    def _when_repaired(self, formula: Formula) -> Formula:
+        if self._at_the_mission_time:
+            raise MeasureError("no event is a process that is repaired, so there are no mean up and down times")
+        return formula
+
+    def simulation(self, laboratory: Any) -> Any:
+        found = super().simulation(laboratory)
+        if self._at_the_mission_time:
+            found.availability, found.unavailability = found.point_availability, found.point_unavailability
+        return found
+
+    def usual_measures(self) -> list[str]:
+        return ["unavailability"] if self._at_the_mission_time else super().usual_measures()
+
+    def summary(self) -> list[str]:
+        events = listing(unit.label for unit in self._network.units)
+        return [f"fault tree: {self.top} = {self.structure[:200]}", f"events: {events}"]
+
+    def parts(self) -> Iterator[tuple[str, str]]:
+        yield from self._gates.items()
+        for name, source in self.components.items():
+            yield (
+                name,
+                brief(source.at_time(Request())[1]) if isinstance(source, Chance) else source.described(self.states),
+            )
+
+
+class _Composer(Composer):
+    def one(self, tree: Syntax) -> Node:
+        if not isinstance(tree, Application) or tree.function.lower() != "atleast":
+            if isinstance(tree, Application) and tree.function.lower() not in (*_RULES, "copies"):
+                raise unknown("gate", tree.function, [*filter(str.isidentifier, _RULES), "atleast"])
+            return super().one(tree)
+        least, operands = count_of(tree, "atleast(2, a, b, c)"), self.several(tree, tree.arguments[1:])
+        if least > len(operands):
+            raise ExpressionError(f"atleast needs {least} of only {len(operands)} operands")
+        return Gate(self.kth_best(len(operands) + 1 - least, len(operands)), operands)
+
+
+def _event(name: str, given: Any, reader: Reader, scope: Scope) -> Source:
+    place = ("events", name)
+    if isinstance(given, Mapping) or hasattr(given, "states") or is_law(given):
+        return reader.component(name, given, place)
+    given = {"true": 1, "false": 0}.get(str(given).lower(), given) if isinstance(given, str | bool) else given
+    what = f"the probability of {name}"
+    chance = scope.read(given, what, place, Must.NOT_BE_NEGATIVE, timed=True)
+    scope.read(chance, what, place, Must.NOT_EXCEED_ONE, timed=True)
+    return Chance(chance)
+
+
+def _names(tree: Syntax) -> list[str]:
+    match tree:
+        case Name(name) | Literal(name):
+            return [name]
+        case Chain(first, rest):
+            return [name for part in (first, *(each for _, each in rest)) for name in _names(part)]
+    counted = tree.function.lower() in ("atleast", "copies")
+    return [name for part in tree.arguments[counted:] for name in _names(part)]
+
+
+def _in_order(uses: Mapping[str, list[str]]) -> list[str]:
+    try:
+        return list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        raise ModelError(
+            f"the gate {cycle[0]} uses itself, in the cycle {listing(cycle)}", ("gates", cycle[0])
+        ) from None
+
+
+def _top(uses: Mapping[str, list[str]]) -> str:
+    used = {name for names in uses.values() for name in names}
+    if len(tops := [name for name in uses if name not in used]) != 1:
+        found = f"several top gates. Choose one with --gate, or as top: {listing(tops)}" if tops else "no gates"
+        raise ModelError(f"the tree has {found}", ("gates",))
+    return tops[0]

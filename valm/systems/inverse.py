@@ -1,0 +1,91 @@
+"""How a system answers to one component: importance, posteriors, and its vector for each of the component's states."""
+
+from typing import Any
+
+from flint import arb, fmpq
+
+from analytic.errors import MeasureError
+from analytic.numeric.tape import Tape, gradient
+from analytic.state_space import State
+from analytic.symbolic.expression import MINUS_ONE, ONE, ZERO, Expression
+from analytic.symbolic.request import Request
+from valm.algebra.arithmetics import Entries, Numbers
+from valm.systems.causes import Combination
+from valm.systems.nodes import Unit
+from valm.systems.plant import Plant
+
+_FEW_UNITS = 4
+
+
+def importance(plant: Plant, unit: Unit, request: Request) -> Expression:
+    """P(down given the unit's worst state) - P(down given its best)."""
+    network = plant.network
+    best, worst = min(network.supports[unit]), max(network.supports[unit])
+
+    def job(numbers: Numbers) -> Any:
+        # Copies share their work in a pass of their own, and would not in the pass for all.
+        if isinstance(numbers.zero, arb | fmpq) and len(network.units) < 2 * len(network.places) > _FEW_UNITS:
+            if (key := ("slopes", plant.up)) not in numbers.memo:
+                numbers.memo[key] = _slopes(plant, numbers)
+            return numbers.memo[key][unit][worst] - numbers.memo[key][unit][best]
+        first, last = (plant.chance(numbers, network.entries(numbers, {unit: k}), plant.up) for k in (best, worst))
+        return first - last
+
+    return plant.at_time(request).run(job)
+
+
+def _slopes(plant: Plant, numbers: Numbers) -> dict[Unit, dict[int, Any]]:
+    """P(down) is linear in each unit's entries, so its gradient holds every importance."""
+    tape, network, inputs = Tape(), plant.network, [numbers.element(MINUS_ONE)]
+
+    def recorded(value: Any) -> Any:
+        inputs.append(value)
+        return tape.input()
+
+    def element(constant: Expression) -> Any:
+        return tape.zero if constant == ZERO else tape.one if constant == ONE else recorded(numbers.element(constant))
+
+    def leaves(unit: Unit) -> Entries:
+        support, entries = network.supports[unit], numbers.entries(unit.source)
+        places[unit] = {state: len(inputs) + k for k, state in enumerate(sorted(support))}
+        return [recorded(entry) if state in support else tape.zero for state, entry in enumerate(entries)]
+
+    places: dict[Unit, dict[int, int]] = {}
+    on_tape = Numbers(tape.zero, tape.one, element, leaves)
+    down = plant.chance(on_tape, network.over_units(on_tape, leaves, normalised=True), plant.down)
+    slopes = gradient(tape.program(down), inputs, numbers.zero, numbers.one)
+    return {unit: {state: slopes[k] for state, k in own.items()} for unit, own in places.items()}
+
+
+def posterior(plant: Plant, combination: Combination, given: int, name: State, request: Request) -> Expression:
+    """The probability that some units are in these states, given the system's, which has this `name`."""
+
+    def job(numbers: Numbers) -> Any:
+        evidence, joint = (plant.network.entries(numbers, known)[given] for known in (None, combination))
+        if numbers.is_zero(evidence):
+            raise impossible(name)
+        for unit, state in combination.items():
+            joint *= numbers.entries(unit.source)[state]
+        return joint / evidence
+
+    return plant.at_time(request).run(job)
+
+
+def impossible(state: State) -> MeasureError:
+    """The error for a question about a state that never occurs."""
+    return MeasureError(f"the state {state} of the system has probability 0, so it has no causes")
+
+
+def responses(plant: Plant, unit: Unit, request: Request) -> list[list[Expression]]:
+    """The system's vector for each state of a unit."""
+    solver, states = plant.at_time(request), range(plant.network.size)
+
+    def entry(own: int, state: int) -> Expression:
+        def job(numbers: Numbers) -> Any:
+            if (unit, own) not in numbers.memo:
+                numbers.memo[unit, own] = plant.network.entries(numbers, {unit: own})
+            return numbers.memo[unit, own][state]
+
+        return solver.run(job)
+
+    return [[entry(own, state) for state in states] for own in states]
