@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import breadth_first_order
 
+from analytic.numeric.dissection import TooCostlyError, distances_from
 from analytic.numeric.iteration import Sweeper
 from analytic.numeric.sparse_elimination import eliminated
 
 Array = NDArray[Any]
-_WIDEST_ELIMINATED, _FEW_STATES = 400, 3000
-_SECONDS = 90
+_WIDEST_ELIMINATED, _FEW_STATES = 1000, 3000
 _UNDERFLOW = 1e-270
 
 
@@ -29,16 +28,19 @@ def stationary(weights: Any) -> tuple[Array, Array] | None:
         scipy.sparse.csr_array((x, weights.indices, weights.indptr), weights.shape)
         for x in (shares, shares.astype(float))
     )
-    distances = _distances(jumps)
+    distances = distances_from(jumps, 0)
     sweeper = Sweeper(jumps, distances)
 
     def by_elimination() -> tuple[Array, Array] | None:
-        with np.errstate(all="ignore"):
-            found = eliminated(jumps, sweeper.sweep(12), _SECONDS)
-        if found is None or not np.isfinite(visits := found[0]).all():
+        try:
+            with np.errstate(all="ignore"):
+                visits, error = eliminated(jumps, sweeper.sweep(12))
+        except TooCostlyError:
+            return None
+        if not np.isfinite(visits).all():
             return None
         # Weights that underflowed on the way show as a state out of balance.
-        errors = found[1] * visits + _UNDERFLOW * visits.max()
+        errors = error * visits + _UNDERFLOW * visits.max()
         return (visits, errors) if (abs(exact.T @ visits - visits) <= errors).all() else None
 
     def by_iteration(steps: int) -> tuple[Array, Array] | None:
@@ -52,12 +54,3 @@ def stationary(weights: Any) -> tuple[Array, Array] | None:
     else:
         found = by_iteration(60) or by_iteration(300) or by_elimination() or by_iteration(2000)
     return found and (found[0] / leaving, found[1] / leaving)
-
-
-def _distances(jumps: Any) -> Array:
-    """The number of jumps from the first state, by doubling the steps up the tree of a breadth-first search."""
-    parents = breadth_first_order(jumps, 0)[1]
-    parents[0], distances = 0, np.minimum(np.arange(len(parents)), 1)
-    while parents.any():
-        distances, parents = distances + distances[parents], parents[parents]
-    return distances

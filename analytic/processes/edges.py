@@ -27,7 +27,7 @@ def by_ends(transitions: object) -> dict[tuple[State, State], Any]:
     """The labels of transitions by their two ends."""
     labels: dict[tuple[State, State], Any] = {}
     for key, label in as_mapping(transitions, "transitions", "(source, target) to labels").items():
-        ends = as_transition(key)
+        ends = key if type(key) is tuple and len(key) == 2 and "" not in key else as_transition(key)
         if ends is None or (isinstance(key, str) and any(typo in key for typo in ("-->", "<-", "->>"))):
             raise ModelError(
                 f'"{key}" is not a transition. Write it as source -> target, a line for each direction',
@@ -37,8 +37,9 @@ def by_ends(transitions: object) -> dict[tuple[State, State], Any]:
             raise ModelError(f"the transition {arrow(*ends)} is given twice", ("transitions", key))
         labels[ends] = label
     names = {end for ends in labels for end in ends}
-    for ends in labels:
-        if any(isinstance(end, str) and "," in end and names >= set(map(str.strip, end.split(","))) for end in ends):
+    for name in (each for each in names if isinstance(each, str) and "," in each):
+        if names >= set(map(str.strip, name.split(","))):
+            ends = next(each for each in labels if name in each)
             raise ModelError(f"{arrow(*ends)} lists several states. Give each transition a line", ("transitions", ends))
     return labels
 

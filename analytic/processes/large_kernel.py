@@ -101,12 +101,10 @@ class _FloatFlows:
 class LargeKernel(Kernel):
     """Floats come first. Balls, if they are affordable, give more digits or a value beyond the range of floats."""
 
-    def __init__(
-        self, arcs: Arcs, holding: Sequence[Expression], initial: Row, others: Iterable[Expression], request: Request
-    ) -> None:
+    def __init__(self, arcs: Arcs, holding: Sequence[Expression], initial: Row, request: Request) -> None:
         self.weights = self._arcs = arcs
         self.holding, self.initial = dict(enumerate(holding)), initial
-        self._others, self._request = list(others), request
+        self._others, self._request = [], request
         self._calculator, self._memo = Calculator(None, request), Memo()
 
     def varies(self, states: Iterable[int]) -> bool:

@@ -2,6 +2,9 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
+from operator import mul
+from typing import Any
 
 from analytic.errors import ModelError, within
 from analytic.processes.edges import Edge, arrow, as_transition
@@ -21,8 +24,9 @@ class Reward:
 
     def at(self, fixed: Values) -> "Reward":
         """The reward at some values, without the amounts that are then 0."""
-        on_transitions = {edge: substitute(amount, fixed) for edge, amount in self.on_transitions.items()}
-        in_states = sparse((state, substitute(rate, fixed)) for state, rate in self.in_states.items())
+        at = cache(lambda amount: substitute(amount, fixed))
+        on_transitions = {edge: at(amount) for edge, amount in self.on_transitions.items()}
+        in_states = sparse((state, at(rate)) for state, rate in self.in_states.items())
         return Reward(in_states, {edge: amount for edge, amount in on_transitions.items() if not is_zero(amount)})
 
     @property
@@ -32,9 +36,10 @@ class Reward:
 
     def earnings(self, weights: Mapping[int, Row], holding: Row) -> Row:
         """e_i = h_i r_i + Σ_j w_ij r_ij."""
-        earned = {state: holding[state] * rate for state, rate in self.in_states.items()}
+        times = cache(mul)
+        earned = {state: times(holding[state], rate) for state, rate in self.in_states.items()}
         for (source, target), amount in self.on_transitions.items():
-            earned[source] = earned.get(source, ZERO) + weights[source].get(target, ZERO) * amount
+            earned[source] = earned.get(source, ZERO) + times(weights[source].get(target, ZERO), amount)
         return sparse(earned.items())
 
 
@@ -42,11 +47,18 @@ def read_reward(name: str, given: object, space: StateSpace, edges: Collection[E
     """A reward from amounts by state, set or transition. Where sets overlap, their amounts add."""
     in_states: dict[int, Expression] = {}
     on_transitions: dict[Edge, Expression] = {}
+    known: dict[Any, Expression] = {}
     for key, quantity in as_mapping(given, f"the reward {name}", "states and transitions to amounts").items():
+        # A large model has a few amounts, each in many states.
+        plain = quantity if isinstance(quantity, str | Expression) else None
+        if plain in known and (pair := space.pair(key, key)) and pair[0] not in in_states:
+            in_states[pair[0]] = known[plain]
+            continue
         place, where = ("rewards", name, key), f"in the reward {name}"
         ends = None if key in space else as_transition(key)
         label = arrow(*ends) if ends else key
         amount = scope.read(quantity, f"the reward {name} of {label}", place)
+        known |= {} if plain is None else {plain: amount}
         with within(place):
             if ends is None:
                 in_states |= {state: in_states.get(state, ZERO) + amount for state in space.select(key, where)}

@@ -164,11 +164,11 @@ class StateGraph(Model):
 
         def build() -> Kernel:
             initial = sparse((state, substitute(share, fixed)) for state, share in self._initial.items())
-            amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
             if request.numeric and len(self._edges) > LARGE and not self.parameters.over_time:
                 from analytic.processes.large_kernel import LargeKernel
 
-                return LargeKernel(*self._arcs(request), initial, amounts, request)
+                return LargeKernel(*self._arcs(request), initial, request)
+            amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
             return Kernel(*self._weights(request), initial, amounts, request)
 
         return self._memo.get(request.key(fixed), build)

@@ -15,7 +15,6 @@ from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 from analytic.errors import UndefinedError
 from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
 from analytic.symbolic.expression import (
-    ZERO,
     Expression,
     Number,
     Power,
@@ -202,8 +201,10 @@ def in_powers(polynomial: fmpz_mpoly, index: int) -> list[fmpz_mpoly]:
 
 def is_zero(expression: Expression) -> bool:
     """Whether the expression is identically zero as a rational function of its symbols and atoms."""
-    if isinstance(expression, Number | Symbol):
-        return expression == ZERO
+    if isinstance(expression, Number):
+        return not expression.value
+    if isinstance(expression, Symbol):
+        return False
     if isinstance(expression, Product | Power):
         return any(map(is_zero, expression.children if isinstance(expression, Product) else [expression.base]))
     field = Field([expression])
