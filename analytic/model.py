@@ -5,6 +5,7 @@ import inspect
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from html import escape
 from itertools import islice
@@ -84,7 +85,7 @@ class ByState(Mapping[State, Formula]):
         return "\n".join(f"{state}: {formula}" for state, formula in self.items())
 
     def _repr_latex_(self) -> str | None:
-        if len(self) > _MOST_ROWS_SHOWN or any(formula.general is None for formula in self.values()):
+        if len(self) > _MOST_ROWS_SHOWN or any(formula.form in ("numeric", "steps") for formula in self.values()):
             return None
         rows = (rf"&\text{{{escaped(str(state))}}} && {formula.latex()}" for state, formula in self.items())
         return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
@@ -161,10 +162,18 @@ class Model(ABC):
         """A measure as a polynomial in t on a range. The result's `error` is its largest error there."""
         return fit(self._given(measure), degree, start, end)
 
-    def sweep(self, measures: str | Iterable[str], grid: Mapping[Any, Any] | None = None, /, **named: Any) -> Sweep:
+    def sweep(
+        self,
+        measures: str | Iterable[str],
+        grid: Mapping[Any, Any] | None = None,
+        /,
+        *,
+        executor: Executor | None = None,
+        **named: Any,
+    ) -> Sweep:
         """Measures over the values given for each of some parameters."""
         texts = [measures] if isinstance(measures, str) else measures
-        return sweep({text: self.measure(text) for text in texts}, grid, **named)
+        return sweep({text: self.measure(text) for text in texts}, grid, executor=executor, **named)
 
     def __repr__(self) -> str:
         return "\n".join(filter(None, [self.title, *self.summary()]))

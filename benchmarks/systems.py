@@ -1,23 +1,55 @@
-"""The paper's system of 20 states in symbols, and k-of-n over many components in floats."""
+"""k-of-n over many components in floats, and the paper's system of 20 states in symbols."""
 
 from functools import partial
+from itertools import pairwise
 
-import numpy as np
-import sympy
-from timing import capped_seconds, median_seconds, report
-
-from valm import Vector, k_of_n, two_of_three
+from harness import Contest, Entry
 
 SIZE = 20
 
 
-def wear():
+def components():
+    import numpy as np
+
+    return np.random.default_rng(1).dirichlet(np.ones(SIZE), 200)
+
+
+def k_of_n(k, rows):
+    import valm
+
+    return valm.k_of_n(k, *map(valm.Vector, rows)).values().tolist()
+
+
+def by_relibmss(k, rows):
+    """A diagram for each threshold, of the count of good components."""
+    import relibmss
+
+    system = relibmss.MSS()
+    variables = [system.defvar(f"x{number}", SIZE) for number in range(len(rows))]
+    chances, below = {f"x{number}": list(row) for number, row in enumerate(rows)}, [0]
+    for state in range(SIZE):
+        good = sum(
+            (system.ifelse(each <= state, 1, 0) for each in variables[1:]), system.ifelse(variables[0] <= state, 1, 0)
+        )
+        below.append(system.getmdd(good >= k).prob(chances, [True]))
+    return [high - low for low, high in pairwise(below)]
+
+
+def likeliest(entries):
+    return [max(entries), sum(k * p for k, p in enumerate(entries))]
+
+
+def wear(_):
+    from valm import Vector, two_of_three
+
     y = Vector.between(Vector.best(SIZE), Vector.uniform(SIZE))
     return str((two_of_three(y, y, y) | (y & y)).mean())
 
 
-def wear_in_sympy():
+def wear_in_sympy(_):
     """By the general definition, in sympy's sparse polynomials."""
+    import sympy
+
     ring, t = sympy.ring("t", sympy.QQ)
     y = dict(enumerate([1 - t + t / SIZE] + [t / SIZE] * (SIZE - 1), 1))
 
@@ -29,27 +61,21 @@ def wear_in_sympy():
         return result
 
     voted = combined(lambda ij, k: (sum(ij) + k - min(*ij, k)) // 2, combined(lambda *ij: ij, y, y), y)
-    return sum(state * p for state, p in combined(min, voted, combined(max, y, y)).items()).as_expr()
+    return str(sum(state * p for state, p in combined(min, voted, combined(max, y, y)).items()))
 
 
-def by_cumulative_sums(k, rows):
-    """The plain numpy route. Its differences lose the small probabilities."""
-    counts = np.zeros((len(rows) + 1, SIZE))
-    counts[0] = 1
-    for good in np.cumsum(rows, axis=1):
-        counts[1:] = counts[1:] * (1 - good) + counts[:-1] * good
-        counts[0] *= 1 - good
-    return np.diff(counts[k:].sum(axis=0), prepend=0)
+def at_a_time(text):
+    from analytic import Formula
+
+    return [Formula.of(text).value(t=0.3)]
 
 
-if __name__ == "__main__":
-    ours, found = median_seconds(wear)
-    theirs, expected = capped_seconds(wear_in_sympy)
-    assert sympy.parse_expr(found) == expected
-    report("the mean of the 20-state example", ours, "sympy's polynomials", theirs)
-    rows = np.random.default_rng(1).dirichlet(np.ones(SIZE), 200)
+def contests():
     for k in (100, 180):
-        ours, found = median_seconds(lambda k=k: k_of_n(k, *map(Vector, rows)).values(), runs=51)
-        theirs, expected = median_seconds(partial(by_cumulative_sums, k, rows), runs=51)
-        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-12)
-        report(f"{k} of 200 components of 20 states", ours, "numpy", theirs)
+        ours, peer = (
+            Entry(name, partial(work, k), likeliest, components)
+            for name, work in (("valm", k_of_n), ("relibmss", by_relibmss))
+        )
+        yield Contest(f"{k} of 200 components of 20 states", ours, [peer])
+    peer = Entry("sympy's polynomials", wear_in_sympy, at_a_time)
+    yield Contest("the mean of the 20-state example, in symbols", Entry("valm", wear, at_a_time), [peer])

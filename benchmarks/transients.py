@@ -2,70 +2,83 @@
 
 from functools import partial
 
-import numpy as np
-import scipy.linalg
-import sympy
-from timing import capped_seconds, median_seconds, report
+from chains import chain
+from harness import Contest, Entry
 
-from analytic import CTMC
-
-READINESS = {
-    "12": 5,
-    "23": 8,
-    "34": 9,
-    "45": 7,
-    "56": 9,
-    "67": 8,
-    "78": 8,
-    "25": 8,
-    "47": 8,
-    "41": 1,
-    "61": 1,
-    "81": 1,
-    "85": 1,
-}
-STAGES = {(k, k + 1): f"a{k}" for k in range(9)}
+TENTHS = dict(
+    zip(["12", "23", "34", "45", "56", "67", "78", "25", "47", "41", "61", "81", "85"], "5897988881111", strict=True)
+)
 MODELS = {
-    "8 states, numeric rates": {
-        (int(edge[0]) - 1, int(edge[1]) - 1): f"{tenths}/10" for edge, tenths in READINESS.items()
-    },
     "2-of-3 with repair, 2 symbols": {(0, 1): "3*lam", (1, 0): "mu", (1, 2): "2*lam", (2, 1): "mu"},
-    "10 stages in a row, 9 symbols": STAGES,
-    "10 stages, each of which may fail, 17 symbols": STAGES | {(k, 9): f"b{k}" for k in range(8)},
+    "a ring of 3, 3 symbols": {(0, 1): "a", (1, 2): "b", (2, 0): "c"},
+    "two unlike units, 4 symbols": {
+        (k, k ^ bit): "acbd"[2 * (bit - 1) + bool(k & bit)] for k in range(4) for bit in (1, 2)
+    },
+    "8 states, numeric rates": {(int(edge[0]) - 1, int(edge[1]) - 1): f"{x}/10" for edge, x in TENTHS.items()},
+    "10 stages in a row, 9 symbols": {(k, k + 1): f"a{k}" for k in range(9)} | {(9, 0): "0"},
 }
-
-
-def with_valm(rates):
-    formulas = list(CTMC(rates).probability().values())
-    return formulas, list(map(str, formulas))
 
 
 def generator(rates):
+    import sympy
+
     size = 1 + max(map(max, rates))
     matrix = sympy.Matrix(size, size, lambda i, j: sympy.sympify(rates.get((i, j), 0)))
     matrix = matrix.xreplace({each: sympy.Symbol(each.name, positive=True) for each in matrix.free_symbols})
     return matrix - sympy.diag(*(matrix * sympy.ones(size, 1)))
 
 
-def with_sympy(rates):
-    return str((generator(rates) * sympy.Symbol("t", positive=True)).exp()[0, :])
+def point(rates):
+    import sympy
+
+    symbols = sorted(generator(rates).free_symbols, key=str)
+    return {each: sympy.Rational(sympy.prime(k + 3) ** 2, 997) for k, each in enumerate(symbols)}
 
 
-def check(rates, formulas):
-    """Each formula, as sympy evaluates it, against scipy's matrix exponential."""
-    matrix = generator(rates)
-    point = {
-        each: sympy.Rational(sympy.prime(k + 3) ** 2, 997)
-        for k, each in enumerate(sorted(matrix.free_symbols, key=str))
-    }
-    expected = scipy.linalg.expm(2 * np.array(matrix.subs(point), dtype=float))[0]
-    found = [complex(each.expr.xreplace({**point, each.symbols["t"]: 2}).evalf(30)) for each in formulas]
-    np.testing.assert_allclose(found, expected, rtol=1e-7)
+def at_time_2(rates, formulas):
+    import sympy
+
+    expressions = [sympy.sympify(each, strict=True).xreplace(point(rates)) for each in formulas]
+    return [each.subs(dict.fromkeys(each.free_symbols, 2)).evalf(30) for each in expressions]
 
 
-if __name__ == "__main__":
+def by_scipy(rates):
+    import numpy as np
+    import scipy.linalg
+
+    return list(scipy.linalg.expm(2 * np.array(generator(rates).subs(point(rates)), dtype=float))[0])
+
+
+def with_texts(formulas):
+    for each in formulas:
+        str(each)
+    return formulas
+
+
+def by_exp(matrix):
+    import sympy
+
+    return with_texts(list((matrix * sympy.Symbol("t", positive=True)).exp()[0, :]))
+
+
+def by_dsolve(matrix):
+    import sympy
+
+    t = sympy.Symbol("t", positive=True)
+    unknowns = sympy.Matrix([[sympy.Function(f"p{k}")(t) for k in range(matrix.rows)]])
+    start = {p.subs(t, 0): int(k == 0) for k, p in enumerate(unknowns)}
+    solutions = sympy.dsolve(list(unknowns.diff(t) - unknowns * matrix), list(unknowns), ics=start)
+    return with_texts([each.rhs for each in solutions])
+
+
+def contests():
     for name, rates in MODELS.items():
-        ours, (formulas, _) = median_seconds(partial(with_valm, rates))
-        check(rates, formulas)
-        theirs, reason = capped_seconds(with_sympy, rates)
-        report(name, ours, "Matrix.exp", theirs or reason)
+        answer = partial(at_time_2, rates)
+        ours = Entry(
+            "valm", lambda model: with_texts(list(model.probability().values())), answer, partial(chain, rates)
+        )
+        peers = [
+            Entry(x, work, answer, partial(generator, rates))
+            for x, work in (("Matrix.exp", by_exp), ("dsolve", by_dsolve))
+        ]
+        yield Contest(name, ours, peers, 1e-7, partial(by_scipy, rates))

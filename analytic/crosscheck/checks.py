@@ -4,6 +4,7 @@ import math
 import operator
 import secrets
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +20,9 @@ from analytic.model import Model, measure_syntax
 from analytic.processes.process import Process
 from analytic.symbolic.expression import TIME
 from analytic.symbolic.syntax import Application, Chain, Literal, Name, Syntax
+from analytic.workers import mapped
 
+_PASSAGES = ("mttf", "time_to", "reach", "reward_until")
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
@@ -57,6 +60,7 @@ def simulate(
     seed: int | None = None,
     level: float = 0.01,
     progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> CrossCheck:
     """Check measures, by default the usual ones, at the model's default values. Each takes about so many `transitions`.
 
@@ -76,17 +80,31 @@ def simulate(
     require_values({name for each in formulas.values() for name in each.parameters.used} - defaults.keys())
     values = {text: float(formula.decimal(15)) for text, formula in formulas.items()}
     seed, each_level = chosen_seed(seed), checked_level(level) / len(values)
-    laboratory = Laboratory(np.random.default_rng(seed), checked_count(transitions, "transitions"), progress)
-    simulation = ProcessSimulation(model, laboratory) if isinstance(model, Process) else model.simulation(laboratory)
+    count, groups = checked_count(transitions, "transitions"), dict[str, list[str]]()
+    for text, formula in formulas.items():
+        # The measures of one group mostly read the same histories.
+        name = text.partition("(")[0]
+        key = text if name in _PASSAGES else "t" if TIME.name in formula.parameters.used else ""
+        groups.setdefault(key, []).append(text)
+    advance = None if executor else progress
 
-    def check(text: str, value: float) -> Check:
-        try:
-            with np.errstate(invalid="ignore"):
-                return _judged(text, value, _estimate(measure_syntax(text), simulation, model), each_level)
-        except TooLongError:
-            return Check(text, value, NOT_CHECKED, reason="one history takes too many transitions")
+    def checked(job: tuple[int, list[str]]) -> list[Check]:
+        laboratory = Laboratory(np.random.default_rng([seed, job[0]] if job[0] else seed), count, advance)
+        simulation = (
+            ProcessSimulation(model, laboratory) if isinstance(model, Process) else model.simulation(laboratory)
+        )
+        return [_check(text, values[text], simulation, model, each_level) for text in job[1]]
 
-    return CrossCheck(tuple(check(text, value) for text, value in values.items()), level, seed)
+    found = {each.measure: each for some in mapped(checked, enumerate(groups.values()), executor) for each in some}
+    return CrossCheck(tuple(found[text] for text in values), level, seed)
+
+
+def _check(text: str, value: float, simulation: Any, model: Model, level: float) -> Check:
+    try:
+        with np.errstate(invalid="ignore"):
+            return _judged(text, value, _estimate(measure_syntax(text), simulation, model), level)
+    except TooLongError:
+        return Check(text, value, NOT_CHECKED, reason="one history takes too many transitions")
 
 
 def chosen_seed(seed: int | None) -> int:

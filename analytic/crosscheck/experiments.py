@@ -1,6 +1,7 @@
 """What the source papers show of a simulation: a trace, its counts, and runs of growing length."""
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from analytic.processes.process import Process
 from analytic.state_space import State
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import TIME
+from analytic.workers import mapped
 
 _SHOWN_STATES = 60
 _MOST_STATES_IN_A_MATRIX = 3000
@@ -90,19 +92,28 @@ def observe(
 
 
 def growing_runs(
-    process: Process, runs: int = 50, step: int = 1000, *, seed: int | None = None, progress: Progress | None = None
+    process: Process,
+    runs: int = 50,
+    step: int = 1000,
+    *,
+    seed: int | None = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> GrowingRuns:
     """Runs of `step`, 2·`step`, … transitions, each from the initial distribution."""
-    sampler, generator = _sampler(process), np.random.default_rng(chosen_seed(seed))
+    sampler, first, advance = _sampler(process), chosen_seed(seed), None if executor else progress
     if sampler.varies:
         raise MeasureError("the transitions depend on the time t, so runs do not converge to a long run")
-    lengths, fractions = checked_count(step, "transitions") * np.arange(1, checked_count(runs, "runs") + 1), []
-    walk = Walk(sampler, 0, generator)
-    for length, walk.state in zip(lengths.tolist(), sampler.start(len(lengths), generator).tolist(), strict=True):
-        times = walk.tally(length, progress).times
-        fractions.append(
-            np.arange(sampler.size) == walk.state if sampler.absorbing[walk.state] else times / times.sum()
-        )
+    lengths = checked_count(step, "transitions") * np.arange(1, checked_count(runs, "runs") + 1)
+
+    def run(length: int) -> Array:
+        generator = np.random.default_rng([first, length])
+        walk = Walk(sampler, int(sampler.start(1, generator)[0]), generator)
+        times = walk.tally(length, advance).times
+        found: Array = np.arange(sampler.size) == walk.state if sampler.absorbing[walk.state] else times / times.sum()
+        return found
+
+    fractions = list(mapped(run, lengths.tolist(), executor))
     return GrowingRuns(process.states, lengths, np.array(fractions, dtype=float))
 
 

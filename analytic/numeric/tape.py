@@ -106,8 +106,8 @@ def run(program: Sequence[Line], inputs: Sequence[Any], zero: Any, one: Any) -> 
     return values
 
 
-def gradient(program: Sequence[Line], inputs: Sequence[Any], zero: Any, one: Any) -> list[Any]:
-    """The derivative of the result by each input, in one pass backwards."""
+def gradient(program: Sequence[Line], inputs: Sequence[Any], zero: Any, one: Any) -> tuple[list[Any], list[Any]]:
+    """The values in all the slots, and the derivative of the result by each, from one pass backwards."""
     values = run(program, inputs, zero, one)
     slopes = [zero] * len(values)
     slopes[len(program) - 1] = one
@@ -120,4 +120,4 @@ def gradient(program: Sequence[Line], inputs: Sequence[Any], zero: Any, one: Any
             for place, factor in enumerate(term):
                 others = [values[each] for each in term[:place] + term[place + 1 :]]
                 slopes[factor] = slopes[factor] + reduce(mul, others, slope)
-    return slopes[: len(program) - 1 : -1]
+    return values, slopes

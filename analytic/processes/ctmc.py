@@ -93,7 +93,7 @@ class CTMC(MarkovChain):
         """Where the rates depend on t, the mean time is the integral of the chance of not having arrived."""
 
         def solve(kernel: Kernel, request: Request) -> Expression:
-            if kernel.varies_before(targets) and not kernel.may_miss(targets):
+            if self.parameters.over_time and kernel.varies_before(targets) and not kernel.may_miss(targets):
                 waiting = Question({state: ONE for state in kernel.weights if state not in targets}, targets)
                 transient = self._transient(waiting, request)
                 with suppress(NoFormulaError):

@@ -18,6 +18,7 @@ from typing import Any, TypeAlias
 from analytic.errors import MeasureError
 from analytic.numeric.state_reduction import T
 from analytic.processes.graph import communicating_classes, is_closed, reachable
+from analytic.processes.symmetry import alike
 from analytic.symbolic.arithmetic import Arithmetic, Calculator
 from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, add
 from analytic.symbolic.infinity import direction
@@ -32,6 +33,8 @@ Flows: TypeAlias = Any
 """The flows by state, in whatever form a kernel's `_earned` takes them."""
 LARGE = 1500
 """With more transitions than this, values are found in arrays."""
+
+_FEW_STATES = 16
 
 ENDLESS_JUMPS = "the process can loop for ever through sojourns of length 0, so time does not pass"
 _NO_PASSAGE = "this measure over unlimited time is not solved"
@@ -110,6 +113,8 @@ class Kernel:
         divisor = self.holding if per is None else per
         if any(all(divisor[state] == ZERO for state in states) for states in self.closed_classes):
             raise MeasureError(ENDLESS_JUMPS)
+        if lumped := self._lumped(earnings, divisor):
+            return lumped[0].long_run(*lumped[1])
         classes = [states for states in self.closed_classes if not earnings.keys().isdisjoint(states)]
 
         def job(arithmetic: Arithmetic[T]) -> T:
@@ -129,6 +134,8 @@ class Kernel:
         arriving = self.jumps(visited, targets)
         if not endless or (not arriving and targets.isdisjoint(self.initial)):
             return ZERO if endless else ONE
+        if lumped := self._lumped(dict.fromkeys(targets, ONE)):
+            return lumped[0].reach(frozenset(lumped[1][0]))
         return self._calculator.run(lambda arithmetic: self._entering(arithmetic, visited - endless, targets))
 
     def time_to(self, targets: frozenset[int]) -> Expression:
@@ -151,7 +158,32 @@ class Kernel:
             return _common_sign(forever) * INFINITY
         if earnings.keys().isdisjoint(visited):
             return ZERO
+        if lumped := self._lumped(earnings, dict.fromkeys(targets, ONE)):
+            return lumped[0].until(lumped[1][0], frozenset(lumped[1][1]))
         return self._calculator.run(lambda arithmetic: self._total(arithmetic, visited - endless, earnings))
+
+    def _lumped(self, *marks: Row) -> "tuple[Kernel, list[Row]] | None":
+        """For a formula, the kernel in which states that these rows do not tell apart are one, and the rows over it."""
+        if self._request.numeric or len(self.weights) <= _FEW_STATES:
+            return None
+        block = alike(self.weights, {i: (x, *[row.get(i) for row in marks]) for i, x in self.holding.items()})
+        if block is None:
+            return None
+        members = list({number: state for state, number in block.items()}.values())
+
+        def merged(row: Row) -> Row:
+            sums: dict[int, list[Expression]] = {}
+            for state, entry in row.items():
+                sums.setdefault(block[state], []).append(entry)
+            return {number: add(*parts) for number, parts in sums.items()}
+
+        def build() -> Kernel:
+            rows, holding = [merged(self.weights[x]) for x in members], [self.holding[x] for x in members]
+            others = [*self._others, *(x for i in members for x in self.weights[i].values())]
+            return Kernel(rows, holding, merged(self.initial), others, self._request)
+
+        kernel = self._memo.get(("lumped", tuple(block.values())), build)
+        return kernel, [{block[state]: entry for state, entry in row.items()} for row in marks]
 
     def _before(self, targets: frozenset[int]) -> tuple[frozenset[int], frozenset[int]]:
         """The states that may be visited before the targets, and those of them that are then never left behind."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
@@ -16,8 +17,10 @@ from analytic.symbolic.conditions import brief
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parser import Quantity, as_expression
+from analytic.workers import mapped
 
 MOST_POINTS = 20_000_000
+_BATCHES = 128
 _MOST_CURVES = 40
 _MOST_POINTS_TIDIED = 2000
 _LINE_STYLES = ("-", "--", ":", "-.")
@@ -29,6 +32,8 @@ class Sweep:
 
     formulas: Mapping[str, Formula]
     grid: Mapping[str, Any]
+    executor: Executor | None = None
+    """Its workers solve the points that no formula gives."""
 
     @cached_property
     def points(self) -> dict[str, Any]:
@@ -54,6 +59,8 @@ class Sweep:
     @cached_property
     def values(self) -> dict[str, Any]:
         """An array for each measure, with an axis for each parameter."""
+        if self.executor and any(formula.general is None for formula in self.formulas.values()):
+            return self.with_values(self.rows(13)).values
         return {name: formula.function()(self._crossed) for name, formula in self.formulas.items()}
 
     def rows(self, digits: int = 12, faults: list[str] | None = None) -> Iterator[list[str | None]]:
@@ -68,16 +75,25 @@ class Sweep:
         estimates = [in_floats(x.general, x.parameters, self._crossed, tolerance) for x in self.formulas.values()]
         columns = [zip(values.flat, errors.flat, strict=True) for values, errors in estimates]
         labels = product(*(list(map(brief, values)) for values in exact))
-        for values, names, *floats in zip(product(*exact), labels, *columns, strict=True):
+        formulas, keys, lenient = list(self.formulas.values()), list(self.grid), faults is not None
+
+        def completed(point: tuple[Any, ...]) -> tuple[list[str | None], list[str]]:
+            (values, names, *floats), own = point, list[str]()
             row: list[str | None] = list(names)
-            for formula, (value, error) in zip(self.formulas.values(), floats, strict=True):
+            for formula, (value, error) in zip(formulas, floats, strict=True):
                 written = settled(float(value), float(error), digits)
                 # Zeros at the end may mean a value that is exact, and reads better without them.
                 if written is None or (small and written.partition("e")[0].endswith("0000")):
-                    written = _exactly(
-                        partial(formula.decimal, digits, dict(zip(self.grid, values, strict=True))), faults
-                    )
+                    solve = partial(formula.decimal, digits, dict(zip(keys, values, strict=True)))
+                    written = _exactly(solve, own if lenient else None)
                 row.append(written)
+            return row, own
+
+        executor = self.executor if any((values != values).any() for values, _ in estimates) else None
+        points = zip(product(*exact), labels, *columns, strict=True)
+        for row, own in mapped(completed, points, executor, math.prod(self.shape) // _BATCHES + 1):
+            if faults is not None:
+                faults += own
             yield row
 
     def with_values(self, table: Iterable[list[str | None]]) -> Sweep:
@@ -140,7 +156,14 @@ class Sweep:
         return axes
 
 
-def sweep(results: Formula | Mapping[Any, Formula], grid: Mapping[Any, Any] | None = None, /, **named: Any) -> Sweep:
+def sweep(
+    results: Formula | Mapping[Any, Formula],
+    grid: Mapping[Any, Any] | None = None,
+    /,
+    *,
+    executor: Executor | None = None,
+    **named: Any,
+) -> Sweep:
     """A formula, or several by name, over the values given for each of some parameters.
 
     >>> found = sweep(Formula.of("a/(a + b)"), a=[1, 2], b=[0, 1, 3])
@@ -156,7 +179,7 @@ def sweep(results: Formula | Mapping[Any, Formula], grid: Mapping[Any, Any] | No
         values[name] = given if hasattr(given, "astype") else list(map(_number, given))
     if not values or not 0 < math.prod(map(len, values.values())) <= MOST_POINTS:
         raise ModelError(f"a sweep needs a parameter to vary, and has from 1 to {MOST_POINTS} points")
-    return Sweep(formulas, values)
+    return Sweep(formulas, values, executor)
 
 
 def _number(quantity: Quantity) -> Any:

@@ -1,6 +1,7 @@
 """The arithmetics that a solver can run in, and the choice among them.
 
-A solver is written once, as a *job* over `Arithmetic`. A request for a formula runs it in rational functions. A request
+A solver is written once, as a *job* over `Arithmetic`. A request for a formula runs it in rational functions, and
+past the size budget records its steps. A request
 for a value runs it in exact rationals while the model is small, and otherwise in balls.
 """
 
@@ -11,16 +12,22 @@ from typing import Any, Generic
 
 from flint import arb, ctx, fmpq
 
+from analytic.errors import NoFormulaError
 from analytic.numeric import state_reduction
+from analytic.numeric.ordering import is_affordable
 from analytic.numeric.state_reduction import T
+from analytic.numeric.tape import Recorded
 from analytic.symbolic import elimination
+from analytic.symbolic.budget import Meter
 from analytic.symbolic.evaluation import ball
 from analytic.symbolic.expression import Computed, Expression, Number
 from analytic.symbolic.rational import Field, RationalFunction, pairwise
 from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.steps import Recorder
 from analytic.symbolic.tidy import Writer
 
 _MOST_EXACT_INPUTS = 600
+_OPERATIONS_PER_UNIT = 8
 _SHARED_RESULTS = 256
 
 
@@ -96,6 +103,24 @@ class Balls(Arithmetic[arb]):
         return state_reduction.bounded_flows(weights, start), self.one
 
 
+class Recording(Arithmetic[Recorded]):
+    """Exact, as the steps of an elimination that never subtracts."""
+
+    def __init__(self, budget: int) -> None:
+        self.recorder, self._budget = Recorder(budget), budget
+        super().__init__(self.recorder.tape.zero, self.recorder.tape.one)
+
+    def element(self, expression: Expression) -> Recorded:
+        return self.recorder.element(expression)
+
+    def flows(
+        self, weights: Mapping[int, Mapping[int, Recorded]], start: Mapping[int, Recorded]
+    ) -> tuple[dict[int, Recorded], Recorded]:
+        if not is_affordable(weights, _OPERATIONS_PER_UNIT * self._budget):
+            raise Meter(self._budget).exceeded()
+        return state_reduction.flows(weights, start, self.zero), self.one
+
+
 Job = Callable[[Arithmetic[Any]], Any]
 
 
@@ -117,10 +142,19 @@ class Calculator:
     def _symbols(self) -> RationalFunctions:
         return RationalFunctions(Field(self._inputs, self._budget))
 
+    @cached_property
+    def _steps(self) -> Recording:
+        return Recording(self._budget)
+
     def run(self, job: Job) -> Expression:
         """The job's result as an expression."""
         if self._rationals:
             return Number(job(self._rationals))
         if self._numeric:
             return Computed(lambda: job(self._balls.get(ctx.prec, Balls)))
-        return self._symbols.writer.write(job(self._symbols))
+        try:
+            return self._symbols.writer.write(job(self._symbols))
+        except NoFormulaError:
+            if not any(each.names for each in self._inputs):
+                raise
+        return self._steps.recorder.written(job(self._steps))

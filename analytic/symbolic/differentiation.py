@@ -17,6 +17,7 @@ from analytic.symbolic.expression import (
     Power,
     Product,
     RootSum,
+    Steps,
     Sum,
     Symbol,
     add,
@@ -26,6 +27,7 @@ from analytic.symbolic.expression import (
     sqrt,
     substitute,
 )
+from analytic.symbolic.steps import slope_of
 
 _X = Symbol("#v")
 _STEPS = ("sign", "floor", "ceil", "Heaviside", "KroneckerDelta")
@@ -97,6 +99,8 @@ def derivative(expression: Expression, variable: Symbol, between_steps: bool = F
                 return through_base + (node * call("log", base) * slope(exponent) if slope(exponent) != ZERO else 0)
             case Call():
                 return _of_call(node, slope, between_steps)
+            case Steps():
+                return slope_of(node, list(map(slope, parts)))
             case MeijerG():
                 return slope(node.equals)
             case Integral():

@@ -3,11 +3,12 @@
 It is Bareiss's method with one change for sparse graphs. The eliminated states fall into connected *blocks*, and a row
 carries as a factor the determinant of each block that it touches, and of no other. A step divides exactly by the
 determinants that the two rows share, so no gcd is ever taken, and distant parts of the graph do not swell each other.
+On a tree, as of birth and death, it comes down to the product form. A small dense graph goes by minors instead.
 """
 
 from collections.abc import Iterable, Mapping
 
-from flint import fmpz_mpoly
+from flint import fmpz, fmpz_mat, fmpz_mpoly
 
 from analytic.numeric.ordering import minimum_degree
 from analytic.symbolic.budget import Meter
@@ -15,6 +16,7 @@ from analytic.symbolic.rational import Field, RationalFunction
 
 _Row = dict[int, fmpz_mpoly]
 _RIGHT_SIDE = -1
+_MOST_BY_MINORS, _MOST_COUNTED = 8, 200
 
 
 def flows(
@@ -35,11 +37,65 @@ def flows(
     start_scale, entering = _cleared({state: share for state, share in start.items() if state in equations}, field)
     for state, share in entering.items():
         equations[state][_RIGHT_SIDE] = share
-    numerators, determinant = _solve(equations, field)
+    entries = [entry for row in weights.values() for entry in row.values()]
+    if len(weights) <= _MOST_COUNTED and _are_distinct_symbols(entries) and _forests(weights) > field.budget:
+        raise Meter(field.budget).exceeded()
+    size = len(weights)
+    if 3 < size <= _MOST_BY_MINORS and len(entries) > 0.7 * size**2 and len(field.generators) > 2 * size:
+        numerators, determinant = _by_minors(equations, field)
+    else:
+        numerators, determinant = _solve(equations, _inwards(weights), field)
     return (
         {state: field.polynomial(field.product(numerators[state], scales[state])) for state in weights},
         field.polynomial(field.product(determinant, start_scale)),
     )
+
+
+def _are_distinct_symbols(entries: list[RationalFunction]) -> bool:
+    plain = all(len(x.numerator) == 1 == x.numerator.total_degree() and x.denominator.is_constant() for x in entries)
+    return plain and len({x.numerator.monomial(0) for x in entries}) == len(entries)
+
+
+def _forests(weights: Mapping[int, Mapping[int, RationalFunction]]) -> fmpz:
+    """The determinant has a term for each spanning forest (Kirchhoff), and with weights of 1 it counts them."""
+    return fmpz_mat(
+        [[len(row) - (i in row) if i == j else -(j in row) for j in weights] for i, row in weights.items()]
+    ).det()
+
+
+def _by_minors(rows: dict[int, _Row], field: Field) -> tuple[_Row, fmpz_mpoly]:
+    """The same as `_solve`, by Laplace's expansion with each minor found once. In many symbols, that beats dividing."""
+    meter, zero, columns = Meter(field.budget), field.zero.numerator, [*rows, _RIGHT_SIDE]
+    minors = {0: field.unit}
+    for row in rows.values():
+        larger: _Row = {}
+        for used, minor in minors.items():
+            for k, column in enumerate(columns):
+                if column in row and not used >> k & 1:
+                    entry = -row[column] if (used >> k).bit_count() % 2 else row[column]
+                    larger[used | 1 << k] = larger.get(used | 1 << k, zero) + meter.product(entry, minor)
+        minors = larger
+    *numerators, determinant = (
+        meter.admit(minors.get((1 << len(columns)) - 1 - (1 << k), zero)) for k in range(len(columns))
+    )
+    return {
+        state: x if (len(rows) - k) % 2 else -x for k, (state, x) in enumerate(zip(rows, numerators, strict=True))
+    }, determinant
+
+
+def _inwards(weights: Mapping[int, Mapping[int, RationalFunction]]) -> dict[int, int]:
+    """The states, ranked from those next to the way out. Blocks far from it have the simplest determinants."""
+    sources: dict[int, list[int]] = {}
+    for state, row in weights.items():
+        for target in row:
+            sources.setdefault(target if target in weights else _RIGHT_SIDE, []).append(state)
+    ranks, pending = dict[int, int](), [_RIGHT_SIDE]
+    for state in pending:
+        for source in sources.get(state, ()):
+            if source not in ranks:
+                ranks[source] = len(ranks)
+                pending.append(source)
+    return ranks
 
 
 def _cleared(row: Mapping[int, RationalFunction], field: Field) -> tuple[fmpz_mpoly, _Row]:
@@ -51,7 +107,7 @@ def _cleared(row: Mapping[int, RationalFunction], field: Field) -> tuple[fmpz_mp
     return scale, {key: field.product(entry.numerator, scale / entry.denominator) for key, entry in row.items()}
 
 
-def _solve(rows: dict[int, _Row], field: Field) -> tuple[_Row, fmpz_mpoly]:
+def _solve(rows: dict[int, _Row], ranks: Mapping[int, int], field: Field) -> tuple[_Row, fmpz_mpoly]:
     """Cramer's numerators and the determinant. Pivots are taken from the diagonal, which for a chain never vanishes."""
     meter, zero = Meter(field.budget), field.zero.numerator
     pivots: _Row = {}
@@ -64,7 +120,7 @@ def _solve(rows: dict[int, _Row], field: Field) -> tuple[_Row, fmpz_mpoly]:
             result = meter.product(result, pivots[block])
         return result
 
-    for state, neighbours in minimum_degree(rows):
+    for state, neighbours in minimum_degree(rows, ranks):
         pivot_row, merged = rows[state], touched[state]
         pivot = pivots[state] = meter.admit(pivot_row.pop(state))
         for other in neighbours:

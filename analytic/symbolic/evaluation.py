@@ -10,6 +10,7 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 from analytic.errors import AccuracyError, MissingValueError, UndefinedError
 from analytic.numeric.digits import Real, refine
 from analytic.numeric.quadrature import integrate
+from analytic.numeric.tape import run
 from analytic.symbolic.expression import (
     Binder,
     Call,
@@ -22,6 +23,7 @@ from analytic.symbolic.expression import (
     Product,
     RootSum,
     Rounded,
+    Steps,
     Sum,
     Symbol,
     power,
@@ -77,7 +79,7 @@ def looks_positive(expression: Expression, signed: Collection[str] = ()) -> bool
             return looks_positive(expression.base, signed)
         case Call(function=name) if name == "exp" or not FUNCTIONS[name].positive:
             return name == "exp"
-        case Binder() | Computed() | MeijerG():
+        case Binder() | Computed() | MeijerG() | Steps():
             return False
     return all(looks_positive(child, signed) for child in expression.children)
 
@@ -125,6 +127,9 @@ class _Evaluator:
                 return self.value(node.equals)
             case RootSum():
                 return sum(self._bound(node, root) for root in _roots([self.value(each) for each in node.coefficients]))
+            case Steps():
+                inputs = [_inexact(self.value(each)) for each in node.children]
+                return run(node.program, inputs, arb(0), arb(1))[len(node.program) - 1]
             case Computed():
                 return node.compute()
         raise TypeError(f"no rule evaluates a {type(node).__name__}")

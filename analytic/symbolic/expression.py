@@ -17,6 +17,7 @@ from typing import Any
 from flint import arb, fmpq, fmpz
 
 from analytic.errors import UndefinedError
+from analytic.numeric.tape import Line
 from analytic.symbolic.functions import FUNCTIONS
 
 _LARGEST_POWER_BITS = 1 << 17
@@ -213,6 +214,17 @@ class RootSum(Binder):
     def polynomial(self) -> Expression:
         """The polynomial in the variable, from its highest power down."""
         return add(*reversed([each * self.variable**degree for degree, each in enumerate(self.coefficients)]))
+
+
+class Steps(Expression):
+    """The result of a recorded `program`, whose inputs are the children."""
+
+    def __init__(self, program: tuple[Line, ...], *inputs: Expression) -> None:
+        self.program = program
+        super().__init__((program, inputs), inputs)
+
+    def rebuilt(self, children: Sequence[Expression]) -> Expression:
+        return Steps(self.program, *children)
 
 
 class Computed(Expression):

@@ -21,20 +21,32 @@ from analytic.errors import (
     listing,
 )
 from analytic.numeric.digits import Real
-from analytic.symbolic.budget import DEFAULT_BUDGET
+from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
 from analytic.symbolic.conditions import brief
-from analytic.symbolic.expression import TIME, Expression, Integral, Rounded, Values, power, substitute, walk
+from analytic.symbolic.expression import (
+    TIME,
+    Expression,
+    Integral,
+    Rounded,
+    Steps,
+    Symbol,
+    Values,
+    power,
+    substitute,
+    walk,
+)
 from analytic.symbolic.infinity import extended
 from analytic.symbolic.latex import latex
 from analytic.symbolic.parameters import Assignments, Parameters, of_expressions
 from analytic.symbolic.parser import Quantity, as_expression
-from analytic.symbolic.printing import text
+from analytic.symbolic.printing import in_full, text
 from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.steps import unrolled
 from analytic.symbolic.sympy_bridge import Sympy, to_sympy
 from analytic.symbolic.tidy import simplest
 from analytic.symbolic.value import Value
 
-Form = Literal["closed", "integral", "approximate", "numeric"]
+Form = Literal["closed", "integral", "steps", "approximate", "numeric"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,11 +131,19 @@ class Formula:
 
     @cached_property
     def form(self) -> Form:
-        """`closed`, `integral` if one is left in it, `approximate` if it is fitted, or `numeric` for a value alone."""
+        """`closed`; `integral` if one is left in it; `steps`; `approximate` if fitted; `numeric` for a value alone."""
         if self.general is None:
             return "numeric"
         kinds = set(map(type, walk([self.tree])))
-        return "approximate" if Rounded in kinds else "integral" if Integral in kinds else "closed"
+        forms: dict[type, Form] = {Rounded: "approximate", Steps: "steps", Integral: "integral"}
+        return next((form for kind, form in forms.items() if kind in kinds), "closed")
+
+    @property
+    def steps(self) -> list[tuple[Sympy, Sympy]]:
+        """The formula as sympy assignments, of which the last is to `result`. Only the form `steps` has others."""
+        assignments, result = unrolled(self.tree)
+        pairs = [*assignments, (Symbol("result"), result)]
+        return [(self.parameters.symbol(name.name), to_sympy(value, self.parameters.symbol)) for name, value in pairs]
 
     @cached_property
     def expr(self) -> Sympy:
@@ -137,7 +157,11 @@ class Formula:
 
     def latex(self) -> str:
         """The formula in LaTeX, without the dollar signs."""
-        return latex(self.tree)
+        if self.form != "steps":
+            return latex(self.tree)
+        assignments, result = unrolled(self.tree)
+        rows = [*(f"{latex(name)} &= {latex(value)}" for name, value in assignments), f"& {latex(result)}"]
+        return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
 
     def value(self, values: Assignments | None = None, /, **named: Quantity) -> float:
         """The nearest float to the model's value at the given parameters, the others at their defaults."""
@@ -162,11 +186,12 @@ class Formula:
     def notes(self, values: Assignments | None = None, /, **named: Quantity) -> list[str]:
         """What to know about the formula and its value: why there is no formula, or that it does not apply here."""
         tree, notes = self._general
+        steps = [f"the formula is in steps, since expanded {Meter(self.budget).exceeded()}"] * (self.form == "steps")
         try:
             value = self._at({**(values or {}), **named})
         except MissingValueError:
-            return list(dict.fromkeys(notes))
-        notes = (notes if tree is None else []) + value.notes
+            return list(dict.fromkeys(notes + steps))
+        notes = (notes if tree is None else steps) + value.notes
         if tree is not None and not value.is_given_by(tree):
             point = listing(
                 f"{name} = {brief(value.point[name])}" for name in sorted(value.point.keys() & self.parameters.used)
@@ -257,9 +282,10 @@ class Formula:
         return replace(self, budget=budget)
 
     def __str__(self) -> str:
-        return "<no formula, only a value>" if self.general is None else text(self.tree)
+        return "<no formula, only a value>" if self.general is None else in_full(self.tree)
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return text(self.tree) if self.form == "steps" else str(self)
 
     def __float__(self) -> float:
         return self.value()
@@ -268,7 +294,7 @@ class Formula:
         return self.expr
 
     def _repr_latex_(self) -> str | None:
-        return None if self.general is None else rf"$\displaystyle {self.latex()}$"
+        return None if self.form in ("numeric", "steps") else rf"$\displaystyle {self.latex()}$"
 
     def _with(self, function: Callable[..., Expression], other: Quantity, reflected: bool = False) -> Formula:
         try:

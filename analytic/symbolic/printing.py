@@ -3,7 +3,10 @@
 import keyword
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import chain, count
+from operator import itemgetter
+from typing import Any, NoReturn
 
 from flint import fmpq, fmpz
 
@@ -22,6 +25,7 @@ from analytic.symbolic.expression import (
     Product,
     RootSum,
     Rounded,
+    Steps,
     Sum,
     Symbol,
     as_factors,
@@ -36,6 +40,7 @@ from analytic.symbolic.expression import (
     walk,
 )
 from analytic.symbolic.functions import FUNCTIONS
+from analytic.symbolic.steps import has_steps, unrolled
 from analytic.symbolic.sympy_bridge import for_sympy
 
 _ROOT_OF_TWO, _ROOT_OF_PI = sqrt(2), sqrt(PI)
@@ -68,6 +73,7 @@ class Printer:
     def __init__(self, names: Iterable[str] = ()) -> None:
         self.names = frozenset(names)
         self._done: dict[Expression, Printed] = {}
+        self._factors: dict[Expression, tuple[Any, bool, Printed]] = {}
 
     def __call__(self, node: Expression) -> str:
         return self.printed(node)[0]
@@ -80,6 +86,8 @@ class Printer:
 
     def _dispatch(self, node: Expression) -> Printed:
         match node:
+            case Product():
+                return self._product(node.coefficient, node.children)
             case Indexed():
                 return self.indexed(node), ATOM
             case Symbol():
@@ -90,10 +98,12 @@ class Printer:
                 return " ".join(written for _, written in self.terms(node)), SUM
             case Power() if not has_minus(node.exponent):
                 return self.power(node)
-            case Number() | Product() | Power():
+            case Number() | Power():
                 return self._product(*as_factors(node))
             case Call():
                 return self.call(node)
+            case Steps():
+                return self.steps(node), ATOM
             case MeijerG():
                 return self.meijer(node), ATOM
             case Binder():
@@ -110,15 +120,20 @@ class Printer:
         top, bottom = abs(coefficient.p), coefficient.q
         above: list[Printed] = [self.integer(top)] if top != 1 else []
         below: list[Printed] = [self.integer(bottom)] if bottom != 1 else []
-        for factor in sorted(factors, key=_order):
-            if isinstance(factor, Power) and has_minus(factor.exponent):
-                below.append(self.printed(factor.base**-factor.exponent))
-            else:
-                above.append(self.printed(factor))
+        known = self._factors
+        for _, divides, printed in sorted([known.get(x) or self._factor(x) for x in factors], key=itemgetter(0)):
+            (below if divides else above).append(printed)
         written = self.times(above or [self.integer(1)])
         if below:
             written = self.quotient(written, self.times(below))
         return ("-" + self.bound(written, PRODUCT), SUM) if coefficient < 0 else written
+
+    def _factor(self, factor: Expression) -> tuple[Any, bool, Printed]:
+        """Its place in a product, whether it goes below the line, and its text there."""
+        divides = isinstance(factor, Power) and has_minus(factor.exponent)
+        shown = factor.children[0] ** -factor.children[1] if divides else factor
+        found = self._factors[factor] = _order(factor), divides, self.printed(shown)
+        return found
 
     def visible(self, name: str) -> str:
         """The name to show. A bound variable takes the first one that no parameter has."""
@@ -147,7 +162,11 @@ class Printer:
         return written, ATOM
 
     def times(self, factors: Sequence[Printed]) -> Printed:
-        return factors[0] if len(factors) == 1 else ("*".join(self.bound(each, PRODUCT) for each in factors), PRODUCT)
+        return (
+            factors[0]
+            if len(factors) == 1
+            else ("*".join([x if rank >= PRODUCT else f"({x})" for x, rank in factors]), PRODUCT)
+        )
 
     def quotient(self, above: Printed, below: Printed) -> Printed:
         return f"{self.bound(above, PRODUCT)}/{self.bound(below, POWER)}", PRODUCT
@@ -167,6 +186,9 @@ class Printer:
 
     def function(self, name: str) -> str:
         return "π" if name == "pi" and name in self.names else FUNCTIONS[name].sympy or name
+
+    def steps(self, node: Steps) -> str:
+        return f"<{len(node.program)} steps>"
 
     def meijer(self, node: MeijerG) -> str:
         above, first, others = (
@@ -195,6 +217,22 @@ class _SympyPrinter(Printer):
         return name if readable else f"Symbol({name!r}, positive=True)"
 
 
+class _NotArithmeticError(Exception):
+    pass
+
+
+class _ArithmeticPrinter(Printer):
+    """For a formula with no functions, which needs no rewriting. That matters when it has thousands of terms."""
+
+    def call(self, node: Expression) -> NoReturn:
+        raise _NotArithmeticError
+
+    binder = meijer = steps = call
+
+    def visible(self, name: str) -> str:
+        return self.call(PI) if name.startswith("#") else name
+
+
 def text(expression: Expression) -> str:
     """The expression for people to read.
 
@@ -202,7 +240,10 @@ def text(expression: Expression) -> str:
     >>> text(as_expression("-(a - b)^2 / (2*c^3) + erfcx(x)"))
     'exp(x**2)*erfc(x) - (a - b)**2/(2*c**3)'
     """
-    return Printer(expression.names)(spelled_out(expression))
+    try:
+        return _ArithmeticPrinter()(expression)
+    except _NotArithmeticError:
+        return Printer(expression.names)(spelled_out(expression))
 
 
 def sympy_text(expression: Expression) -> str:
@@ -217,6 +258,21 @@ def sympy_text(expression: Expression) -> str:
 
     plain = rewrite(spelled_out(for_sympy(expression)), unshadowed)
     return _SympyPrinter(plain)(plain)
+
+
+def in_full(whole: Expression, for_sympy: bool = False) -> str:
+    """A formula's text. One in steps has a `name = expression` on each line, with the result last."""
+    with suppress(_NotArithmeticError):
+        if not for_sympy:
+            return _ArithmeticPrinter()(whole)
+    if not has_steps(whole):
+        return sympy_text(whole) if for_sympy else text(whole)
+    assignments, result = unrolled(whole)
+    printer, write = (_SympyPrinter(whole), sympy_text) if for_sympy else (Printer(whole.names), text)
+    lines = [*((name.name, value) for name, value in assignments), ("result", result)]
+    # Most lines are plain arithmetic, which needs none of the rewriting.
+    plain = all(isinstance(node, Symbol | Number | Sum | Product | Power | Steps) for node in walk([whole]))
+    return "\n".join(f"{name} = {printer(value) if plain else write(value)}" for name, value in lines)
 
 
 def spelled_out(expression: Expression) -> Expression:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import lru_cache, partial, reduce
 from itertools import combinations
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from analytic.errors import ValmError
 from analytic.numeric.digits import refine
+from analytic.numeric.tape import gradient
 from analytic.numeric.trapezoid import integrate_floats
 from analytic.symbolic.evaluation import evaluate
 from analytic.symbolic.expression import (
@@ -22,6 +24,7 @@ from analytic.symbolic.expression import (
     Power,
     Product,
     RootSum,
+    Steps,
     Sum,
     Symbol,
     Values,
@@ -35,6 +38,7 @@ Estimate = tuple[Array, Array]
 """Values, and estimates of their absolute errors."""
 
 SMALLEST = 2.0**-1022
+_MOST_CELLS = 10_000_000
 
 
 class Estimator:
@@ -67,6 +71,8 @@ class Estimator:
                 return self.estimate(node.equals)
             case Integral(is_charted=True) if not any(name.startswith("#") for name in node.names):
                 return _integrals(node, {name: self.estimate(Symbol(name))[0] for name in node.names})
+            case Steps():
+                return _stepped(node, [self.estimate(child) for child in node.children])
             case RootSum():
                 return reduce(_add, (self._at_root(node, root) for root in self._roots(node)))
         return np.asarray(np.nan), np.asarray(np.nan)
@@ -127,6 +133,26 @@ def _power(base: Estimate, exponent: Estimate, whole: int | None) -> Estimate:
         relative = relative + np.abs(np.log(np.abs(base[0]))) * exponent[1]
     # The estimate is of first order, and means nothing once the base is mostly error.
     return _rounded(values, np.where(relative < 1e-3, np.abs(values) * relative, np.nan))
+
+
+def _stepped(node: Steps, inputs: list[Estimate]) -> Estimate:
+    """Errors carried forwards would triple with each state that is eliminated. Each is weighed by its true effect."""
+    arrays = np.broadcast_arrays(*(each for pair in inputs for each in pair))
+    given, size = np.reshape(arrays, (len(inputs), 2, -1)), len(node.program)
+    zero, one, unit = given.dtype.type(0), given.dtype.type(1), np.finfo(given.dtype).epsneg
+    found = []
+    for part in np.array_split(given, given.shape[2] * size // _MOST_CELLS + 1, axis=2):
+        values, slopes = gradient(node.program, list(part[:, 0]), zero, one)
+        error = sum(abs(slope) * own for slope, own in zip(reversed(slopes), part[:, 1], strict=False))
+        for (terms, divisor), value, slope in zip(node.program, values, slopes, strict=False):
+            # Only a line that subtracts, by the input -1, can hold terms larger than itself.
+            if any(~0 in term for term in terms):
+                value = sum(abs(reduce(mul, [values[x] for x in term], one)) for term in terms)
+                value = value if divisor is None else value / values[divisor]
+            error = error + abs(slope) * (abs(value) * unit + SMALLEST) * (len(terms) + 1)
+        found.append(np.broadcast_arrays(values[size - 1], error, part[0, 0])[:2])
+    totals, errors = np.concatenate(found, axis=1).reshape(2, *arrays[0].shape)
+    return totals, errors
 
 
 def _integrals(node: Integral, point: Mapping[str, Array]) -> Estimate:

@@ -19,6 +19,7 @@ from analytic.symbolic.expression import (
     Product,
     RootSum,
     Rounded,
+    Steps,
     Sum,
     Symbol,
     add,
@@ -72,6 +73,8 @@ def to_sympy(expression: Expression, symbol: Callable[[str], Sympy]) -> Sympy:
 
     @cache
     def convert(node: Expression) -> Sympy:
+        if isinstance(node, Steps):
+            raise NoFormulaError("a formula in steps is too large for one sympy expression. Take its steps")
         if isinstance(node, MeijerG):
             above, below = list(map(convert, node.above)), list(map(convert, node.below))
             return sympy.meijerg(above, [], below[: node.m], below[node.m :], convert(node.argument))

@@ -32,7 +32,7 @@ Factors = list[tuple[fmpz_mpoly, int]]
 
 _MOST_TERMS_FACTORED = 3000
 HIGHEST_DEGREE_FACTORED = 64
-_MOST_TERMS_GROUPED = 150
+_MOST_TERMS_GROUPED, _FEW_TERMS = 150, 24
 # An expansion is the easiest shape to read, so grouping has to win clearly.
 _SHORTEST_GROUPED = 50
 _GROUPING_GAIN = 0.8
@@ -44,9 +44,9 @@ class Writer:
     def __init__(self, field: Field) -> None:
         self._field = field
         self._shapes: dict[str, tuple[fmpz, Factors]] = {}
-        self._sums: dict[tuple[str, bool], Expression] = {}
+        self._sums: dict[tuple[str, bool, bool], Expression] = {}
         self._powers: dict[tuple[int, int], Expression] = {}
-        self._printer = Printer()
+        self._printer, self._groups = Printer(), True
         bound = (k for k, each in enumerate(field.generators) if isinstance(each, Symbol) and each.name.startswith("#"))
         self._root = next(bound, None)
         self._only_symbols = all(isinstance(generator, Symbol) for generator in field.generators)
@@ -55,9 +55,15 @@ class Writer:
         """The shortest of the shapes tried. Unless `one_fraction` is asked for, that may be 1/a + 1/b."""
         meter, function = Meter(self._field.budget), self._field.reduced(function)
         numerator, denominator = meter.admit(function.numerator), meter.admit(function.denominator)
+        # Grouping is slow, and does not make a formula readable whose other half is very long.
+        self._groups = max(len(numerator), len(denominator)) <= _MOST_TERMS_GROUPED
         (top, above), (bottom, below) = self._shape(numerator), self._shape(denominator)
         quotient = self.product(fmpq(top, bottom), above + [(factor, -times) for factor, times in below])
-        if not one_fraction and len(denominator) == 1 and 1 < len(numerator) <= _MOST_TERMS_GROUPED:
+        if (
+            not one_fraction
+            and len(denominator) == 1
+            and 1 < len(numerator) <= (_MOST_TERMS_GROUPED if denominator.is_constant() else _FEW_TERMS)
+        ):
             divisor = self._expanded(denominator)
             terms = [term / divisor for term in as_terms(self._expanded(numerator))]
             if divisor.names:
@@ -102,7 +108,7 @@ class Writer:
 
     def _sum(self, polynomial: fmpz_mpoly, nested: bool) -> Expression:
         """One factor: in powers of a bound variable if it holds one, and otherwise expanded or grouped."""
-        key = str(polynomial), nested
+        key = str(polynomial), nested, self._groups
         if (
             key not in self._sums
             and self._root is not None
@@ -114,8 +120,12 @@ class Writer:
             self._sums[key] = add(*reversed(terms))
         if key not in self._sums:
             best = self._expanded(polynomial)
-            several_symbols = sum(degree > 0 for degree in polynomial.degrees()) > 2
-            if several_symbols and 2 < len(polynomial) <= _MOST_TERMS_GROUPED:
+            symbols = sum(degree > 0 for degree in polynomial.degrees())
+            if (
+                self._groups
+                and symbols > 2
+                and 2 < len(polynomial) <= (_MOST_TERMS_GROUPED if symbols > 3 else _FEW_TERMS)
+            ):
                 size = self._length(best)
                 if nested or size > _SHORTEST_GROUPED:
                     grouped = self._grouped(polynomial)
@@ -149,10 +159,9 @@ class Writer:
         return len(self._printer(expression))
 
     def _expanded(self, polynomial: fmpz_mpoly) -> Expression:
-        terms = []
-        pairs = zip(polynomial.monoms(), polynomial.coeffs(), strict=True)
-        for degrees, number in sorted(pairs, key=lambda pair: sum(pair[0])):
-            factors = tuple(self._power(index, int(degree)) for index, degree in enumerate(degrees) if degree)
+        terms, known = [], self._powers
+        for degrees, number in sorted(polynomial.terms(), key=lambda pair: sum(pair[0])):
+            factors = tuple([known.get(key) or self._power(*key) for key in enumerate(map(int, degrees)) if key[1]])
             # Atoms may merge or fold, as sqrt(2)**2 does; symbols never do.
             terms.append(
                 from_factors(fmpq(number), factors) if self._only_symbols else multiply(Number(number), *factors)

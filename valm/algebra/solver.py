@@ -1,7 +1,7 @@
 """Runs a computation over the entries of some sources, in the arithmetic that suits a request.
 
 A formula is multiplied out while that keeps it short, into a polynomial or a sum of exponentials. With many different
-components that grows exponentially, and the formula is then left as the structure gives it.
+components that grows exponentially, and the formula is then left as the structure gives it, or in steps.
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ from analytic.symbolic.modes import by_modes
 from analytic.symbolic.printing import length
 from analytic.symbolic.rational import Field
 from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.steps import Recorder
 from analytic.symbolic.tidy import Writer
 from valm.algebra.arithmetics import Numbers
 from valm.algebra.sources import Source
@@ -31,6 +32,7 @@ Job = Callable[[Numbers], Any]
 _MOST_WORK = 60_000_000
 _MOST_EXACT_WORK = 1_000_000
 _MOST_VERBATIM_WORK = 100_000
+_STEPS_PER_UNIT = 8
 _FEW_TERMS = 300
 _SHORT, _READABLE = 80, 5000
 _DEEPEST = 60
@@ -69,7 +71,17 @@ class Solver:
             return Computed(lambda: job(self._memo.get(ctx.prec, self._balls)))
         if self._only_numbers:
             raise NoFormulaError("it would be a fraction with a great many digits")
-        return self._formula(job)
+        try:
+            return self._formula(job)
+        except NoFormulaError:
+            if self._work > _STEPS_PER_UNIT * self._request.budget:
+                raise
+        recorder, numbers = self._memo.get("steps", self._recording)
+        return recorder.written(job(numbers))
+
+    def _recording(self) -> tuple[Recorder, Numbers]:
+        recorder = Recorder(self._request.budget)
+        return recorder, self._numbers(recorder.tape.zero, recorder.tape.one, recorder.element)
 
     def _numbers(self, zero: Any, one: Any, element: Callable[[Expression], Any], verbatim: bool = False) -> Numbers:
         fixed, known = self._request.fixed, cache(element)

@@ -3,7 +3,9 @@
 import argparse
 import io
 import re
+import signal
 import sys
+import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -127,10 +129,27 @@ def file_of(options: argparse.Namespace) -> ModelFile:
         ),
         others=others,
     )
-    file = ModelFile(options.model, reading)
+    with _ended_at_once():
+        file = ModelFile(options.model, reading)
     if file.remark:
         print(f"note: {file.remark}", file=sys.stderr)
     return file
+
+
+@contextmanager
+def _ended_at_once() -> Iterator[None]:
+    """Python would not see Ctrl-C until Storm is done exploring. While a file is read, there is nothing to clean up."""
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @contextmanager

@@ -3,12 +3,14 @@
 import argparse
 import json
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
 from analytic.errors import MeasureError
 from analytic.model import Model
 from analytic.processes.process import Process
+from valm.cli.jobs import add_jobs, workers
 from valm.cli.options import add_level, add_model_options, add_output, opened, positive, put
 from valm.cli.progress import progress
 from valm.files.output import csv_text, writing
@@ -41,6 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--plot", type=Path, metavar="FILE", help="draw the convergence of those runs, as PNG, SVG or PDF")
     add("--trace", type=Path, metavar="FILE", help="write one path as CSV")
     add("--power", type=positive, metavar="M", help="for a dtmc, also give the M-th power of the observed matrix")
+    add_jobs(parser)
     add_output(parser, ["text", "json"])
 
 
@@ -49,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
     from analytic.crosscheck import simulate
     from valm.reports.verdicts import check_json, check_text
 
-    with opened(options) as model, progress("transitions") as advance:
+    with opened(options) as model, progress("transitions") as advance, workers(options) as executor:
         if not isinstance(model, Process) and (options.runs or options.plot or options.trace or options.power):
             raise MeasureError(f"runs, traces and matrices are those of a process, and this model is a {model.kind}")
         found = simulate(
@@ -59,9 +62,10 @@ def run(options: argparse.Namespace) -> int:
             seed=options.seed,
             level=options.level,
             progress=advance,
+            executor=executor,
         )
         heading = [line for each in [*Solution(model, []).heading(), f"seed: {found.seed}"] for line in paragraph(each)]
-        sections = [*_of_paths(model, options, found.seed, advance), (check_text(found), check_json(found))]
+        sections = [*_of_paths(model, options, found.seed, advance, executor), (check_text(found), check_json(found))]
     if options.format == "json":
         put(options, json.dumps({k: v for _, part in reversed(sections) for k, v in part.items()}, indent=2) + "\n")
     else:
@@ -70,7 +74,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _of_paths(
-    model: Model, options: argparse.Namespace, seed: int, advance: Callable[[int], Any]
+    model: Model, options: argparse.Namespace, seed: int, advance: Callable[[int], Any], executor: Executor | None
 ) -> Iterator[_Section]:
     from analytic.crosscheck import control_matrix, growing_runs, observe
     from valm.reports import verdicts
@@ -97,7 +101,9 @@ def _of_paths(
                     {name.replace(" ", "_"): verdicts.matrix_json(matrix)},
                 )
     if options.runs or options.plot:
-        runs = growing_runs(model, options.runs or _PAPERS_RUNS, options.run_step, seed=seed, progress=advance)
+        runs = growing_runs(
+            model, options.runs or _PAPERS_RUNS, options.run_step, seed=seed, progress=advance, executor=executor
+        )
         if options.plot:
             from valm.reports.figures import convergence, rendered
 

@@ -4,12 +4,14 @@ import argparse
 import json
 import math
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from analytic import Sweep, sweep
 from analytic.errors import MissingValueError, ModelError, listing
 from analytic.model import Model
 from analytic.study.sensitivity import is_whole
+from valm.cli.jobs import add_jobs, workers
 from valm.cli.options import add_model_options, add_output, opened, positive, prepared, put
 from valm.cli.progress import progress
 from valm.cli.ranges import named_parts, spread
@@ -31,6 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser, "what to tabulate (default: the usual measures that depend on what is varied)")
     add_grid_options(parser, required=True)
     parser.add_argument("--plot", type=Path, metavar="FILE", help="also draw it, as PNG, SVG or PDF")
+    add_jobs(parser)
     add_output(parser, ["text", "csv", "json"])
 
 
@@ -50,9 +53,9 @@ def run(options: argparse.Namespace) -> int:
     pictures, faults = [each for each in (options.plot, options.output if only_picture else None) if each], list[str]()
     for path in (each for each in pictures if each.suffix.lower() not in _PICTURES):
         raise ModelError(f"a plot is written as {listing(_PICTURES)}, and not as {path.name}")
-    with opened(options) as model:
+    with opened(options) as model, workers(options) as executor:
         found = sweep_of(model, options, IN_A_PLOT if pictures else _IN_A_TABLE)
-        rows = rows_of(found, 6 if only_picture else options.digits, faults)
+        rows = rows_of(replace(found, executor=executor), 6 if only_picture else options.digits, faults)
     for path in pictures:
         from valm.reports.figures import curves, rendered
 

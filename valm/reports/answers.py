@@ -8,8 +8,9 @@ from analytic import Classification
 from analytic.errors import AccuracyError, MissingValueError, UndefinedError
 from analytic.model import Model
 from analytic.symbolic.conditions import brief
-from analytic.symbolic.expression import Expression
+from analytic.symbolic.expression import Expression, Steps, walk
 from analytic.symbolic.formula import Formula
+from analytic.symbolic.steps import Assignment, has_steps, unrolled
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,19 @@ class Answer:
 
     @property
     def expressions(self) -> list[Expression]:
-        """The integral and the formula, as far as they exist."""
-        return [each for each in (self.integral, self.formula) if each]
+        """The integral and the formula, as far as they exist and are one expression."""
+        return [each for each in (self.integral, self.formula) if each and not has_steps(each)]
+
+    def steps(self, most: float) -> tuple[list[Assignment], Expression] | None:
+        """A formula in steps, if it has no more than so many."""
+        if not self.formula or not 0 < self.step_count <= most:
+            return None
+        return unrolled(self.formula)
+
+    @property
+    def step_count(self) -> int:
+        """About how many steps the formula has."""
+        return sum(len(x.program) for x in walk([self.formula] if self.formula else []) if isinstance(x, Steps))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from analytic import Classification
-from analytic.symbolic.printing import sympy_text
+from analytic.symbolic.printing import in_full, sympy_text
 from valm.reports.answers import Answer, Solution
 
 
@@ -31,7 +31,7 @@ def _result(answer: Answer) -> dict[str, Any]:
     result: dict[str, Any] = {
         "measure": answer.measure,
         "form": answer.form,
-        "formula": answer.formula and sympy_text(answer.formula),
+        "formula": answer.formula and in_full(answer.formula, for_sympy=True),
         "value": answer.value,
     }
     if answer.integral:

@@ -1,11 +1,12 @@
 """Results as a LaTeX fragment to paste into a document that loads amsmath."""
 
+import math
 from collections.abc import Iterable
 
 from analytic.symbolic.abbreviation import Abbreviator
 from analytic.symbolic.latex import LatexPrinter, escaped
 from valm.reports.answers import Solution
-from valm.reports.equations import WIDTH, Line, joined, lines_of
+from valm.reports.equations import WIDTH, Line, answer_lines, joined
 
 
 def as_latex(solution: Solution) -> str:
@@ -14,7 +15,7 @@ def as_latex(solution: Solution) -> str:
     abbreviator, printer = Abbreviator(formulas, WIDTH, solution.names()), LatexPrinter(solution.names())
     lines = [*map(_comment, solution.heading()), r"\begingroup\allowdisplaybreaks"]
     for answer in solution.answers:
-        rows = aligned_rows(lines_of(answer.measure, answer.expressions, answer.value, abbreviator), printer)
+        rows = aligned_rows(answer_lines(answer.measure, answer, answer.expressions, abbreviator, math.inf), printer)
         lines += [*map(_comment, answer.notes), r"\begin{align*}", rows, r"\end{align*}"]
     return "\n".join([*lines, r"\endgroup", ""])
 

@@ -1,5 +1,6 @@
 """Results for people, within the width of a terminal."""
 
+import math
 import re
 from itertools import accumulate
 
@@ -10,6 +11,7 @@ from valm.reports.answers import Answer, Solution
 from valm.reports.columns import paragraph
 
 _INDENT = 16
+_MOST_STEPS = 200
 _LONGEST_SHOWN = 20_000
 
 
@@ -21,13 +23,15 @@ def as_text(solution: Solution, width: int, whole: bool) -> str:
     lines = [part for line in solution.heading() for part in paragraph(line, width, "", "  ")]
     spaced = True
     for answer in solution.answers:
-        block = _block(answer, abbreviator, width, shown)
+        block = _block(answer, abbreviator, width, shown, math.inf if whole else _MOST_STEPS)
         lines += [""] * (spaced or len(block) > 1) + block
         spaced = len(block) > 1
     return "\n".join(lines) + "\n"
 
 
-def _block(answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expression]) -> list[str]:
+def _block(
+    answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expression], most_steps: float
+) -> list[str]:
     sides, definitions, notes = [], [], list(answer.notes)
     for expression in answer.expressions:
         if answer.value and _is_mostly_digits(expression):
@@ -39,6 +43,10 @@ def _block(answer: Answer, abbreviator: Abbreviator, width: int, shown: set[Expr
         short, new = abbreviator.shorten(expression)
         sides.append(text(short))
         definitions += new
+    if steps := answer.steps(most_steps):
+        sides, definitions = [*sides, text(steps[1])], definitions + steps[0]
+    elif answer.step_count:
+        notes.append(f"the formula has {answer.step_count} steps. Write it to a file with -o, or use --format json")
     sides = ["inf" if side == "oo" else side for side in sides]
     sides = list(dict.fromkeys([*sides, answer.value] if answer.value else sides)) or ["?"]
     lines = [" = ".join([answer.measure, *sides])]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from analytic.symbolic.abbreviation import Abbreviator
 from analytic.symbolic.expression import Expression, Sum
 from analytic.symbolic.printing import Printer, length, spelled_out
+from valm.reports.answers import Answer
 
 WIDTH = 70
 """The length, as plain text, of what fits on a typeset line."""
@@ -41,6 +42,15 @@ def lines_of(
     elif value not in shown and (value or not lines):
         lines.append(Line(None if lines else left, value or "?"))
     return lines + definitions
+
+
+def answer_lines(
+    left: Expression | str, answer: Answer, shown: Iterable[Expression], abbreviator: Abbreviator, most_steps: float
+) -> list[Line]:
+    """The same for an answer, whose formula may be in steps."""
+    assignments, *result = answer.steps(most_steps) or ([],)
+    steps = [line for name, value in assignments for line in _broken(name, value)]
+    return lines_of(left, [*shown, *result], answer.value, abbreviator) + steps
 
 
 def _broken(left: Expression | str | None, expression: Expression) -> list[Line]:

@@ -17,6 +17,7 @@ from analytic.numeric.quadrature import integrate
 from analytic.processes.laws.law import integrator_for
 from analytic.processes.laws.times import CLOCK
 from analytic.processes.process import Process
+from analytic.symbolic.budget import Meter
 from analytic.symbolic.evaluation import ball, evaluate
 from analytic.symbolic.expression import (
     INFINITY,
@@ -34,6 +35,7 @@ from analytic.symbolic.expression import (
 from analytic.symbolic.printing import length
 from analytic.symbolic.rational import is_zero
 from analytic.symbolic.request import Request
+from analytic.symbolic.steps import has_steps
 from analytic.symbolic.tidy import simplest
 from valm.algebra.arithmetics import Numbers
 from valm.algebra.processes import Levelled
@@ -171,6 +173,8 @@ def _integrated(plant: Plant, request: Request) -> Expression:
         if request.numeric and len(entries) > _FEW_KINDS:
             raise NoFormulaError("quadrature is quicker")
         reliability = substitute(plant.at_time(in_symbols).run(up), {TIME.name: CLOCK})
+        if has_steps(reliability):
+            raise Meter(request.budget).exceeded()
     except NoFormulaError:
         if not request.numeric:
             raise

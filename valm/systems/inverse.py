@@ -53,8 +53,8 @@ def _slopes(plant: Plant, numbers: Numbers) -> dict[Unit, dict[int, Any]]:
     places: dict[Unit, dict[int, int]] = {}
     on_tape = Numbers(tape.zero, tape.one, element, leaves)
     down = plant.chance(on_tape, network.over_units(on_tape, leaves, normalised=True), plant.down)
-    slopes = gradient(tape.program(down), inputs, numbers.zero, numbers.one)
-    return {unit: {state: slopes[k] for state, k in own.items()} for unit, own in places.items()}
+    _, slopes = gradient(tape.program(down), inputs, numbers.zero, numbers.one)
+    return {unit: {state: slopes[~k] for state, k in own.items()} for unit, own in places.items()}
 
 
 def posterior(plant: Plant, combination: Combination, given: int, name: State, request: Request) -> Expression:

@@ -25,6 +25,14 @@ _RUSSIAN = {
     "Its structure is {}.": "Структура: {}.",
     "It is too large to be drawn.": "Модель слишком велика для рисунка.",
     "Only the first {} of {} are shown.": "Показаны только первые {} из {}.",
+    "The formula has {} steps, and is left out.": "Формула состоит из {} шагов и не приводится.",
+    "A fault tree, drawn as a block diagram. In the state 2 an event has occurred.": (
+        "Дерево отказов с независимыми событиями, показанное как структурная схема. В состоянии 2 событие произошло."
+    ),
+    "Its states are levels of performance, and F is the level of a result.": (
+        "Состояния — уровни производительности, а F — уровень результата."
+    ),
+    "gate or event": "вентиль или событие",
     "transition": "переход",
     "rate": "интенсивность",
     "probability": "вероятность",

@@ -19,11 +19,12 @@ from valm.reports.answers import Answer, Solution
 from valm.reports.derivation.document import Block, Document, Equations, Heading, Paragraph, Plot, Table
 from valm.reports.derivation.phrases import Phrases
 from valm.reports.derivation.workings import Working, definition, equations
-from valm.reports.equations import WIDTH, lines_of
+from valm.reports.equations import WIDTH, answer_lines, lines_of
 from valm.reports.verdicts import check_rows
 from valm.systems.system import System
 
 _LONGEST_SHOWN = 6000
+_MOST_STEPS = 120
 _MOST_CURVES = 8
 _POINTS = 120
 
@@ -49,8 +50,13 @@ def report(
         lines, notes = [], list[str]()
         for left, right in rows:
             own = answers[right].expressions if isinstance(right, Formula) else [right]
-            value = answers[right].value if isinstance(right, Formula) else None
-            lines += lines_of(left, (x for x in own if length(x) <= _LONGEST_SHOWN), value, abbreviator)
+            short = [x for x in own if length(x) <= _LONGEST_SHOWN]
+            if not isinstance(right, Formula):
+                lines += lines_of(left, short, None, abbreviator)
+            else:
+                lines += answer_lines(left, answers[right], short, abbreviator, _MOST_STEPS)
+                count = answers[right].step_count
+                notes += [say("The formula has {} steps, and is left out.", count)] * (count > _MOST_STEPS)
             notes += [
                 say("The formula has {} characters, and is left out.", length(x))
                 for x in own
@@ -63,7 +69,10 @@ def report(
     blocks = [x for part in parts for x in (solved(part.rows) if isinstance(part, Working) else [part])]
     blocks.append(Heading(say("Results")))
     for text, formula in formulas.items():
-        blocks += [*map(Paragraph, filter(None, [say.meaning(text)])), *solved([(text, formula)])]
+        blocks += [
+            *map(Paragraph, filter(None, [say.meaning(_plainly(text, model, formula))])),
+            *solved([(text, formula)]),
+        ]
     if len(values := [[text, value] for text, x in formulas.items() if (value := answers[x].value)]) > 2:
         blocks.append(Table([[say("measure"), say("value")], *values]))
     blocks += [Heading(say("Plots")), *plots] if plots else []
@@ -75,6 +84,18 @@ def report(
         rows = [[*row[:-1], say(row[-1])] for row in check_rows(check)]
         blocks += [Heading(say("Cross-check")), Paragraph(words), Table([heading, *rows])]
     return Document(model.title or say("Reliability model"), language, names, blocks)
+
+
+def _plainly(text: str, model: Model, formula: Formula) -> str:
+    """The measure whose meaning this one has. That of a fault tree is at the mission time."""
+    is_timed = text in ("availability", "unavailability") and TIME.name in formula.parameters.used
+    return (
+        f"point_{text}"
+        if is_timed
+        else ""
+        if model.kind == "capacity" and text in ("mean", "std", "variance")
+        else text
+    )
 
 
 def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:

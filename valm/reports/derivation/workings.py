@@ -31,7 +31,10 @@ _DEFINITIONS = {
     "accumulate": "min(i + j - 1, n)",
     "difference": "abs(i - j) + 1",
     "two_of_three": "floor((i + j + l - min(i, j, l))/2)",
+    "not": "3 - i",
 }
+_OF_LEVELS = {"series": "min(i, j)", "sum": "i + j", "max": "max(i, j)"}
+_OF_GATES = {"series": "or", "parallel": "and", "difference": "xor", "k_of_n": "atleast"}
 
 
 @dataclass(frozen=True)
@@ -58,8 +61,14 @@ def definition(model: Model, say: Phrases) -> Iterator[Part]:
     else:
         assert isinstance(model, System)
         words = [say("A system of independent components."), say("Its structure is {}.", model.structure)]
-        words.append(say("Its states, from the best to the worst, are {}.", listing(model.states)))
+        words.append(say("Its states, from the best to the worst, are {}.", listing(model.probability())))
+        words += [say("Its states are levels of performance, and F is the level of a result.")] * (
+            model.kind == "capacity"
+        )
         rows = [[say("component"), say("definition")], *model.parts()]
+        if model.kind == "fault-tree":
+            words = [say("A fault tree, drawn as a block diagram. In the state 2 an event has occurred.")]
+            rows[0] = [say("gate or event"), say("definition")]
     words += [say("It works in {}.", listing(model.up, 30))] if model.up else []
     yield Paragraph(" ".join(words))
     yield drawing_of(model) or Paragraph(say("It is too large to be drawn."))
@@ -154,9 +163,11 @@ def _of_a_system(system: System, say: Phrases) -> Iterator[Part]:
     )
     shared = not network.private.issuperset(network.units)
     yield Paragraph(" ".join([words, *[say("A component that is named twice has one state in both places.")] * shared]))
+    known = _OF_LEVELS if system.kind == "capacity" else _DEFINITIONS
+    names_here = _OF_GATES if system.kind == "fault-tree" else {"sum": "parallel"}
     rows = {
-        rule.name: as_expression(_DEFINITIONS[rule.name])
-        if rule.name in _DEFINITIONS
+        names_here.get(rule.name, rule.name): as_expression(known[rule.name])
+        if rule.name in known
         else say("the k-th best state" if rule.name == "k_of_n" else "by its structure constants")
         for rule in network.rules
     }
@@ -166,8 +177,8 @@ def _of_a_system(system: System, say: Phrases) -> Iterator[Part]:
         names.setdefault(source, []).append(name)
     for own in list(names.values())[:_MOST_COMPONENTS]:
         source = system.components[own[0]]
-        entries = {state: system.entry_of(own[0], state) for state in system.states}
+        entries = {system.states[k]: system.entry_of(own[0], system.states[k]) for k in sorted(source.support)}
         if len(entries) > 6:
-            entries = {state: entries[state] for state in (*system.states[:2], system.states[-1])}
+            entries = {state: entries[state] for state in (*list(entries)[:2], list(entries)[-1])}
         yield Paragraph(say("The probabilities of the states of {}.", listing(own)))
         yield Working([(Indexed("P", str(state), "(t)" * source.changes), entry) for state, entry in entries.items()])

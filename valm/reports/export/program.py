@@ -23,6 +23,7 @@ from analytic.symbolic.expression import (
 )
 from analytic.symbolic.printing import Abbreviation, length
 from analytic.symbolic.rational import is_zero
+from analytic.symbolic.steps import unrolled
 
 _LONGEST_LINE = 200
 _MOST_TERMS = 12
@@ -42,9 +43,10 @@ class Program:
 
 def program(formula: Expression) -> Program:
     """The steps are in the order in which they are needed."""
-    stable = rewrite(formula, _stable)
+    assignments, result = unrolled(formula, lambda name: Abbreviation(f"step {name.lstrip('s_')}"))
+    stable = rewrite(result, _stable)
     uses = Counter(child for node in walk([stable]) for child in node.children)
-    steps: list[Step] = []
+    steps: list[Step] = [(name.name, rewrite(value, _stable)) for name, value in assignments]
 
     def named(part: Expression) -> Expression:
         steps.append((f"step {len(steps) + 1}", part))
@@ -82,9 +84,10 @@ def _stable(node: Expression) -> Expression | None:
     if not isinstance(node, Sum):
         return None
     modes = {term: next((x for x in as_factors(term)[1] if is_call(x, "exp")), None) for term in node.children}
-    weights = {term: term / mode for term, mode in modes.items() if mode}
+    if not (weights := {term: term / mode for term, mode in modes.items() if mode}):
+        return None
     for constants in ([x for x in modes if x not in weights and not x.names], [x for x in modes if x not in weights]):
-        if weights and len(modes) < 60 and is_zero(add(*weights.values(), *constants)):
+        if len(modes) < 60 and is_zero(add(*weights.values(), *constants)):
             terms = [weights[x] * Call("expm1", mode.children) for x, mode in modes.items() if mode]
             return add(*(rewrite(x, _stable) for x in (*terms, *(x for x in modes if x not in (*weights, *constants)))))
     return None

@@ -1,0 +1,42 @@
+"""Work that is spread over the workers of any `concurrent.futures.Executor`."""
+
+import pickle
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from itertools import islice
+from typing import Any, TypeVar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_MOST_PENDING = 256
+# FLINT's working precision is one setting for the whole process, so threads have to take turns.
+_TURN = threading.Lock()
+
+
+def mapped(
+    function: Callable[[_Item], _Result], items: Iterable[_Item], executor: Executor | None, batch: int = 1
+) -> Iterator[_Result]:
+    """The results in order. Each `batch` of items gets a fresh copy of the function for itself."""
+    if executor is None:
+        yield from map(function, items)
+        return
+    import cloudpickle
+
+    packed, waiting, pending = cloudpickle.dumps(function), iter(items), deque[Future[list[_Result]]]()
+    try:
+        while True:
+            while len(pending) < _MOST_PENDING and (some := list(islice(waiting, batch))):
+                pending.append(executor.submit(_run, packed, some))
+            if not pending:
+                return
+            yield from pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _run(packed: bytes, items: list[Any]) -> list[Any]:
+    with _TURN:
+        return list(map(pickle.loads(packed), items))
