@@ -7,7 +7,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 CAP = 20
 _ENOUGH_SECONDS, _MOST_RUNS = 1.5, 201
@@ -43,6 +43,7 @@ class Outcome:
     megabytes: float | None = None
     answer: list | None = None
     fault: str = ""
+    remark: str = ""
 
 
 def measured(entry):
@@ -99,7 +100,7 @@ def shown(outcome):
     if outcome.fault:
         return outcome.fault
     time = f"{outcome.seconds:.3g} s" if outcome.seconds >= 1 else f"{1000 * outcome.seconds:.3g} ms"
-    return f"{time}, {outcome.megabytes:.0f} MB"
+    return f"{time}, {outcome.megabytes:.0f} MB{outcome.remark}"
 
 
 def row(contest):
@@ -115,10 +116,13 @@ def row(contest):
         if outcome.answer and not agree(outcome.answer, ours.answer, contest.tolerance):
             if not contest.expected:
                 raise SystemExit(f"{contest.name}: valm gives {ours.answer}, and {name} {outcome.answer}")
-            peers[name] = Outcome(None, fault=f"misses {contest.tolerance:g}")
+            miss = max(abs(x / y - 1) for x, y in zip(outcome.answer, ours.answer, strict=True))
+            peers[name] = replace(outcome, remark=f", off by {miss:.0e}")
     if not peers:
         return f"| {contest.name} | {shown(ours)} | | |", None
-    name, best = min(peers.items(), key=lambda pair: (bool(pair[1].fault), pair[1].seconds or float("inf")))
+    name, best = min(
+        peers.items(), key=lambda pair: (pair[1].fault + pair[1].remark != "", pair[1].seconds or float("inf"))
+    )
     ratio = best.seconds and best.seconds / ours.seconds
     written = f"{'over ' * bool(best.fault)}{float(f'{ratio:.2g}'):g}×" if ratio else ""
     return f"| {contest.name} | {shown(ours)} | {name}: {shown(best)} | {written} |", ratio

@@ -18,6 +18,7 @@ from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import TIME
 from analytic.workers import mapped
 
+_RUNS_TOGETHER = 5
 _SHOWN_STATES = 60
 _MOST_STATES_IN_A_MATRIX = 3000
 
@@ -106,14 +107,18 @@ def growing_runs(
         raise MeasureError("the transitions depend on the time t, so runs do not converge to a long run")
     lengths = checked_count(step, "transitions") * np.arange(1, checked_count(runs, "runs") + 1)
 
-    def run(length: int) -> Array:
-        generator = np.random.default_rng([first, length])
-        walk = Walk(sampler, int(sampler.start(1, generator)[0]), generator)
-        times = walk.tally(length, advance).times
-        found: Array = np.arange(sampler.size) == walk.state if sampler.absorbing[walk.state] else times / times.sum()
+    def runs_from(index: int) -> list[Array]:
+        """A few runs share one stream of random numbers, whichever worker makes them."""
+        generator, own, found = np.random.default_rng([first, index]), lengths[index : index + _RUNS_TOGETHER], []
+        walk = Walk(sampler, 0, generator)
+        for length, walk.state in zip(own.tolist(), sampler.start(len(own), generator).tolist(), strict=True):
+            times = walk.tally(length, advance).times
+            found.append(
+                np.arange(sampler.size) == walk.state if sampler.absorbing[walk.state] else times / times.sum()
+            )
         return found
 
-    fractions = list(mapped(run, lengths.tolist(), executor))
+    fractions = [each for some in mapped(runs_from, range(0, len(lengths), _RUNS_TOGETHER), executor) for each in some]
     return GrowingRuns(process.states, lengths, np.array(fractions, dtype=float))
 
 

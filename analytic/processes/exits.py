@@ -28,8 +28,10 @@ class Exits:
     probabilities: Row = field(default_factory=dict)
     sojourns: Mapping[int, Law] = field(default_factory=dict)
     integrator: Integrator = field(default_factory=lambda: Integrator(CLOCK))
+    races: dict[tuple[Law, ...], Race] = field(default_factory=dict, compare=False)
+    """The races that the states of one process have in common."""
 
-    def at(self, request: Request) -> Exits:
+    def at(self, request: Request, races: dict[tuple[Law, ...], Race]) -> Exits:
         """The exits that are left at the values that a request fixes."""
         values = request.constants
         clocks = {target: clock.at(values) for target, clock in self.clocks.items()}
@@ -40,12 +42,13 @@ class Exits:
         sojourns = {j: law.at(values) for j, law in self.sojourns.items() if j in clocks or j in probabilities}
         for laws in [[law] for law in sojourns.values()] or [list(clocks.values())]:
             _require_finite_mean(laws)
-        return Exits(clocks, probabilities, sojourns, integrator_for(request))
+        return Exits(clocks, probabilities, sojourns, integrator_for(request), races)
 
     @cached_property
     def race(self) -> Race:
         """The race of the clocks."""
-        return Race(list(self.clocks.values()), self.integrator)
+        clocks = tuple(self.clocks.values())
+        return self.races.get(clocks) or self.races.setdefault(clocks, Race(clocks, self.integrator))
 
     @cached_property
     def jumps(self) -> Row:

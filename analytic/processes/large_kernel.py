@@ -134,8 +134,9 @@ class LargeKernel(Kernel):
     @cached_property
     def _values(self) -> tuple[Array, float]:
         """The weights of the transitions, and the largest relative error of one beyond its rounding."""
-        with ctx.workprec(256):
-            balls = [ball(label) for label in self._arcs.labels]
+        known: dict[Expression, Any] = {}
+        with ctx.workprec(128):
+            balls = [ball(label, known) for label in self._arcs.labels]
         bits = min(each.rel_accuracy_bits() for each in balls if not each.is_zero())
         return np.array(list(map(as_long, balls)))[self._arcs.numbers], 2.0 ** -min(bits, 999)
 

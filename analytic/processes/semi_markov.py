@@ -172,10 +172,12 @@ class SemiMarkov(Process):
         )
 
     def _exits_at(self, request: Request) -> list[Exits]:
+        races: dict[Any, Any] = {}
+
         def at(state: int, exits: Exits) -> Exits:
             first = next(iter(exits.sojourns or exits.clocks), state)
             with within(self._describe((state, first))[1], f"the state {self.states[state]}"):
-                return exits.at(request)
+                return exits.at(request, races)
 
         return self._memo.get(
             ("exits", request.key(request.constants)), lambda: list(starmap(at, enumerate(self._exits)))

@@ -26,7 +26,7 @@ from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.steps import Recorder
 from analytic.symbolic.tidy import Writer
 
-_MOST_EXACT_INPUTS = 600
+_MOST_EXACT_INPUTS, _MOST_PLAIN_INPUTS = 600, 3000
 _OPERATIONS_PER_UNIT = 8
 _SHARED_RESULTS = 256
 
@@ -152,6 +152,10 @@ class Calculator:
             return Number(job(self._rationals))
         if self._numeric:
             return Computed(lambda: job(self._balls.get(ctx.prec, Balls)))
+        if len(self._inputs) > _MOST_PLAIN_INPUTS and not any(each.names for each in self._inputs):
+            raise NoFormulaError("it would be a number with a great many digits")
+        if len(self._inputs) > _OPERATIONS_PER_UNIT * max(self._budget, _MOST_EXACT_INPUTS):
+            raise Meter(self._budget).exceeded()
         try:
             return self._symbols.writer.write(job(self._symbols))
         except NoFormulaError:

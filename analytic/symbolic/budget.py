@@ -30,8 +30,8 @@ class Meter:
         return result
 
     def charge(self, left: fmpz_mpoly, right: fmpz_mpoly) -> None:
-        """Charge a product that is made elsewhere, with the cost of its handling in Python."""
-        self.spend(_WORK_PER_STEP + _cost(left, right))
+        """Charge a product that is made elsewhere, with the cost of its handling in Python. Its factors must fit."""
+        self.spend(_WORK_PER_STEP + _cost(self.admit(left), self.admit(right)))
 
     def quotient(self, dividend: fmpz_mpoly, divisor: fmpz_mpoly) -> fmpz_mpoly:
         """An exact quotient, charged as the product that it undoes."""

@@ -2,9 +2,10 @@
 
 import argparse
 import signal
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from typing import Any
 
 from analytic.errors import ModelError
 from valm.cli.options import positive
@@ -27,28 +28,29 @@ def workers(options: argparse.Namespace) -> Iterator[Executor | None]:
         with _cluster(options.scheduler) as executor:
             yield executor
     elif options.jobs > 1:
-        with _processes(min(options.jobs, _MOST_JOBS)) as executor:
+        with _Processes(min(options.jobs, _MOST_JOBS)) as executor:
             yield executor
     else:
         yield None
 
 
-@contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    """Ctrl-C is left to this process, which then ends the others in the middle of their work."""
-    import multiprocessing
-    from concurrent.futures import ProcessPoolExecutor
+class _Processes(Executor):
+    """Local processes that Ctrl-C ends in the middle of their work. A `ProcessPoolExecutor` can hang then."""
 
-    others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(
-        count, multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    ) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for child in set(multiprocessing.active_children()) - others:
-                child.terminate()
-            raise
+    def __init__(self, count: int) -> None:
+        import multiprocessing
+
+        self._pool = multiprocessing.get_context("spawn").Pool(count, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        future = Future[Any]()
+        future.set_running_or_notify_cancel()
+        self._pool.apply_async(function, arguments, keywords, future.set_result, future.set_exception)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._pool.terminate()
+        self._pool.join()
 
 
 @contextmanager

@@ -119,7 +119,7 @@ def test_function_broadcasts_and_is_right_at_special_points(unit):
 
 def test_past_the_budget_there_is_a_value_and_a_reason():
     rates = {(i, j): f"r{i}{j}" for i in range(4) for j in range(4) if i != j}
-    formula = CTMC(rates, parameters=dict.fromkeys(rates.values(), 1)).steady(0).with_budget(10)
+    formula = CTMC(rates, parameters=dict.fromkeys(rates.values(), 1)).steady(0).with_budget(1)
     assert (formula.form, formula.value()) == ("numeric", 0.25)
     assert "--budget" in formula.notes()[0]
     with pytest.raises(NoFormulaError):
