@@ -5,11 +5,10 @@ import inspect
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor
 from dataclasses import replace
 from html import escape
 from itertools import islice
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from analytic.errors import ExpressionError, MeasureError, unknown, within
 from analytic.state_space import State, as_argument
@@ -17,14 +16,16 @@ from analytic.study.fits import fit
 from analytic.study.leading_terms import leading
 from analytic.study.sensitivity import derivative, elasticity
 from analytic.study.sweeps import Sweep, sweep
-from analytic.symbolic.expression import INFINITY, TIME, ZERO, Expression, Symbol
+from analytic.symbolic.expression import TIME, Symbol
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.latex import escaped
 from analytic.symbolic.parameters import Assignments, Parameters
 from analytic.symbolic.parser import Quantity, apply, check_call, interpret
-from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.request import Memo
 from analytic.symbolic.syntax import Application, Chain, Grammar, Name, Syntax, parse_syntax
-from analytic.symbolic.tidy import simplest
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
@@ -48,20 +49,6 @@ def measure(method: _Method) -> _Method:
 def measure_syntax(text: str) -> Syntax:
     """The syntax tree of a measure, in which the arguments of a measure are names."""
     return parse_syntax(text, Grammar(verbatim=_MEASURES))
-
-
-def per_failure(fraction: Formula, frequency: Formula, side: str) -> Formula:
-    """The mean length of a spell on one `side`, up or down: its fraction of the time over the failure frequency."""
-
-    def derive(request: Request) -> Expression:
-        share, failures = (each.derive(replace(request, notes=[])) for each in (fraction, frequency))
-        if failures != ZERO:
-            return share / failures if request.numeric else simplest(share / failures, request.budget)
-        if share == ZERO:
-            raise MeasureError(f"in the long run the model is never {side}, so there is no mean {side}time")
-        return INFINITY
-
-    return Formula(derive, fraction.parameters)
 
 
 class ByState(Mapping[State, Formula]):
@@ -168,7 +155,7 @@ class Model(ABC):
         grid: Mapping[Any, Any] | None = None,
         /,
         *,
-        executor: Executor | None = None,
+        executor: "Executor | None" = None,
         **named: Any,
     ) -> Sweep:
         """Measures over the values given for each of some parameters."""

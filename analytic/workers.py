@@ -1,12 +1,16 @@
 """Work that is spread over the workers of any `concurrent.futures.Executor`."""
 
+from __future__ import annotations
+
 import pickle
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -24,7 +28,8 @@ def mapped(
         return
     import cloudpickle
 
-    packed, waiting, pending = cloudpickle.dumps(function), iter(items), deque[Future[list[_Result]]]()
+    packed, waiting = cloudpickle.dumps(function), iter(items)
+    pending: deque[Future[list[_Result]]] = deque()
     try:
         while True:
             while len(pending) < _MOST_PENDING and (some := list(islice(waiting, batch))):

@@ -13,9 +13,10 @@ from analytic.processes.edges import Edge
 from analytic.processes.process import Process
 from analytic.processes.semi_markov import SemiMarkov, Transition
 from analytic.symbolic.evaluation import number
-from analytic.symbolic.expression import TIME, Expression, Number, substitute
+from analytic.symbolic.expression import TIME, Expression, Number
 from analytic.symbolic.floats import compiled
 from analytic.symbolic.piecewise import pieces
+from analytic.symbolic.traversal import substitute
 
 Array: TypeAlias = Any
 """A numpy array. Its arithmetic has no types to keep."""

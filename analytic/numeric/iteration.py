@@ -42,7 +42,7 @@ class Sweeper:
                 self._visits[rows] = block @ self._visits
             self._visits = np.sqrt(before) * np.sqrt(self._visits) if turn % 8 == 7 else self._visits
             self._visits = np.maximum(self._visits / self._visits.max(), _LEAST)
-            if np.abs(np.log(self._visits / before)).max() < 1e-14:
+            if turn % 2 and np.abs(self._visits / before - 1).max() < 1e-9:
                 break
         return int(self._order[self._visits.argmax()])
 

@@ -62,8 +62,9 @@ class Arcs(Mapping[int, Row]):
 
     def matrix(self, values: Array, kept: Array) -> Any:
         """The values of the transitions that are kept, in compressed rows."""
-        starts = np.concatenate([[0], np.cumsum(np.bincount(self.sources[kept], minlength=self.size))]).astype(np.int32)
-        return scipy.sparse.csr_array((values[kept], self.targets[kept], starts), shape=(self.size, self.size))
+        values, sources, targets = (x if kept.all() else x[kept] for x in (values, self.sources, self.targets))
+        starts = np.searchsorted(sources, np.arange(self.size + 1, dtype=np.int32)).astype(np.int32)
+        return scipy.sparse.csr_array((values, targets, starts), shape=(self.size, self.size))
 
     @cached_property
     def _starts(self) -> list[int]:
@@ -196,11 +197,12 @@ class LargeKernel(Kernel):
     def _earned(self, arithmetic: Arithmetic[Any], flows: Flows, earnings: Row) -> Any:
         if not isinstance(flows, _FloatFlows):
             return super()._earned(arithmetic, flows, earnings)
-        groups: dict[int, list[int]] = {}
-        for state, amount in earnings.items():
-            groups.setdefault(id(amount), []).append(state)
+        amounts, states = list(earnings.values()), np.fromiter(earnings, int, len(earnings))
+        identities = np.fromiter(map(id, amounts), np.int64, len(amounts))
+        order = np.argsort(identities, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(identities[order])) + 1) if amounts else []
         total, rounding = arb(0), arb(1, 32 * float(np.finfo(np.longdouble).eps))
-        for states in groups.values():
-            value, error = (as_ball(each[states].sum()) for each in (flows.values, flows.errors))
-            total += arithmetic.element(earnings[states[0]]) * (value * rounding + arb(0, error.upper()))
+        for group in groups:
+            value, error = (as_ball(each[states[group]].sum()) for each in (flows.values, flows.errors))
+            total += arithmetic.element(amounts[group[0]]) * (value * rounding + arb(0, error.upper()))
         return total

@@ -1,21 +1,22 @@
 """The definition of each measure of a process."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import overload
 
-from analytic.errors import MeasureError, listing, unknown
-from analytic.model import ByState, measure, per_failure
+from analytic.errors import MeasureError, unknown
+from analytic.model import ByState, measure
 from analytic.processes.kernel import Kernel, Row, sparse
 from analytic.processes.rewards import Reward
 from analytic.processes.state_graph import StateGraph
 from analytic.processes.transients.question import Question, Transient
 from analytic.state_space import State, States, as_argument
-from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Symbol, add, substitute
+from analytic.symbolic.expression import INFINITY, ONE, TIME, ZERO, Expression, Symbol, add
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Parameters, of_variable
 from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import tidy
+from analytic.symbolic.traversal import substitute
 
 _MOST_STATES_LISTED = 30
 
@@ -91,24 +92,6 @@ class Process(StateGraph):
     def _passage(self, targets: frozenset[int]) -> Formula:
         return self._time_free(lambda kernel, _: kernel.time_to(targets))
 
-    def _each(self, formula: Callable[[frozenset[int]], Formula], states: Sequence[States]) -> Formula | ByState:
-        """The formula for some states together or, with none given, for each state."""
-        if states:
-            return formula(self._space.select_each(states))
-        return ByState({state: formula(frozenset([index])) for index, state in enumerate(self.states)})
-
-    @property
-    def _working(self) -> frozenset[int]:
-        if self._up is None:
-            raise MeasureError(
-                f"the model does not say which states work. Give them as up, from: {listing(self.states)}"
-            )
-        return self._up
-
-    @property
-    def _failed(self) -> frozenset[int]:
-        return frozenset(range(len(self.states))) - self._working
-
     def reward_named(self, name: str) -> Reward:
         """The amounts of one reward."""
         if not self._rewards:
@@ -116,44 +99,6 @@ class Process(StateGraph):
         if name not in self._rewards:
             raise unknown("reward", name, self._rewards)
         return self._rewards[name]
-
-    @overload
-    def steady(self) -> ByState: ...
-    @overload
-    def steady(self, state: States, /, *states: States) -> Formula: ...
-    @measure
-    def steady(self, *states: States) -> Formula | ByState:
-        """The long-run fraction of time in the states, from the initial distribution: p_j = a_j m_j / Σ a_i m_i."""
-        return self._each(self._fraction, states)
-
-    @overload
-    def probability(self) -> ByState: ...
-    @overload
-    def probability(self, state: States, /, *states: States) -> Formula: ...
-    @measure
-    def probability(self, *states: States) -> Formula | ByState:
-        """The probability of the states at time t."""
-        return self._each(self._chance, states)
-
-    @measure
-    def availability(self) -> Formula:
-        """The long-run fraction of time up."""
-        return self._fraction(self._working)
-
-    @measure
-    def unavailability(self) -> Formula:
-        """The long-run fraction of time down."""
-        return self._fraction(self._failed)
-
-    @measure
-    def point_availability(self) -> Formula:
-        """The probability of being up at time t."""
-        return self._chance(self._working)
-
-    @measure
-    def point_unavailability(self) -> Formula:
-        """The probability of being down at time t."""
-        return self._chance(self._failed)
 
     @measure
     def reliability(self) -> Formula:
@@ -177,16 +122,6 @@ class Process(StateGraph):
 
     def _frequency(self, sources: frozenset[int], targets: frozenset[int]) -> Formula:
         return self._long_run(lambda kernel, _: kernel.jumps(sources, targets))
-
-    @measure
-    def mean_uptime(self) -> Formula:
-        """The availability over the failure frequency."""
-        return per_failure(self.availability(), self.failure_frequency(), "up")
-
-    @measure
-    def mean_downtime(self) -> Formula:
-        """The unavailability over the failure frequency."""
-        return per_failure(self.unavailability(), self.failure_frequency(), "down")
 
     @measure
     def reward(self, name: str) -> Formula:

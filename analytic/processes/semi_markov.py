@@ -33,12 +33,13 @@ from analytic.processes.transients.values import value_at
 from analytic.state_space import State
 from analytic.symbolic.conditions import Condition, Must, brief
 from analytic.symbolic.evaluation import ball, sign
-from analytic.symbolic.expression import TIME, ZERO, Computed, Expression, substitute
+from analytic.symbolic.expression import TIME, ZERO, Computed, Expression
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Scope
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import simplest, tidy
+from analytic.symbolic.traversal import substitute
 
 _TIE = "Timers that fire at the same time tie. Make them differ, or give the state probabilities with sojourns"
 _INFINITE_MEAN = "At 0 the sojourn has an infinite mean"

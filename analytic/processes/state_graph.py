@@ -6,18 +6,19 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypedDict
 
 from analytic.errors import ModelError, listing, within
-from analytic.model import Model
 from analytic.processes.edges import Edge, arrow, by_ends
 from analytic.processes.graph import Classification, StateClass, communicating_classes, is_closed
 from analytic.processes.kernel import LARGE, Kernel, Row, sparse
 from analytic.processes.rewards import read_reward
+from analytic.state_model import StateModel
 from analytic.state_space import State, States, StateSpace, as_mapping
 from analytic.symbolic.conditions import Condition, Must, brief
-from analytic.symbolic.expression import ONE, Expression, add, substitute
+from analytic.symbolic.expression import ONE, Expression, add
 from analytic.symbolic.parameters import Assignments, Scope
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
+from analytic.symbolic.traversal import substitute
 
 if TYPE_CHECKING:
     from analytic.processes.large_kernel import Arcs
@@ -34,7 +35,7 @@ class Options(TypedDict, total=False):
     title: str
 
 
-class StateGraph(Model):
+class StateGraph(StateModel):
     """A labelled state graph.
 
     `transitions` maps (source, target), or "source -> target", to a label. `states` fixes their order, and makes any

@@ -15,7 +15,7 @@ from analytic.errors import MeasureError, ModelError, NoFormulaError, UndefinedE
 from analytic.symbolic import differentiation
 from analytic.symbolic.conditions import Must
 from analytic.symbolic.evaluation import ball
-from analytic.symbolic.expression import INFINITY, TIME, Computed, Expression, Number, Symbol, substitute
+from analytic.symbolic.expression import INFINITY, TIME, Computed, Expression, Number, Symbol
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.modes import by_modes
 from analytic.symbolic.parameters import name_of
@@ -23,6 +23,7 @@ from analytic.symbolic.printing import length
 from analytic.symbolic.rational import Field
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import Writer
+from analytic.symbolic.traversal import substitute
 
 _POINTS = 5
 _STAND_IN = Symbol("varied parameter")

@@ -19,10 +19,11 @@ from analytic.numeric.searches import Bracket, Search
 from analytic.study.sensitivity import checked_name, derivative, is_whole
 from analytic.symbolic.conditions import brief
 from analytic.symbolic.evaluation import evaluate
-from analytic.symbolic.expression import Expression, Number, Symbol, substitute
+from analytic.symbolic.expression import Expression, Number, Symbol
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.isolation import isolated
 from analytic.symbolic.parser import Quantity, as_expression
+from analytic.symbolic.traversal import substitute
 
 _MOST_SOLUTIONS = 2000
 _GRIDS = {"closed": (1000, 4000, 16_000, 64_000, 256_000), "integral": (100, 400), "numeric": (24, 96)}

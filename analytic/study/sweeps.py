@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from analytic.errors import AccuracyError, InputTypeError, ModelError, UndefinedError
 from analytic.numeric.digits import settled
@@ -18,6 +17,9 @@ from analytic.symbolic.evaluation import number
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.parser import Quantity, as_expression
 from analytic.workers import mapped
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 MOST_POINTS = 20_000_000
 _BATCHES = 128

@@ -24,14 +24,13 @@ from analytic.symbolic.expression import (
     exp,
     is_call,
     multiply,
-    rewrite,
-    substitute,
 )
 from analytic.symbolic.factored import FactorTable
 from analytic.symbolic.integration import Integrator, Term
 from analytic.symbolic.piecewise import branch, gaps_of, switching
 from analytic.symbolic.rational import Field
 from analytic.symbolic.tidy import tidy
+from analytic.symbolic.traversal import rewrite, substitute
 
 _MOST_SWITCHES = 4
 _MOST_STEPS = 30

@@ -7,9 +7,10 @@ from enum import Enum
 from analytic.errors import ModelError, Place, UndefinedError, within
 from analytic.numeric.digits import decimal, refine
 from analytic.symbolic.evaluation import evaluate, looks_positive, sign
-from analytic.symbolic.expression import PI, Call, Expression, Number, Values, as_integer, substitute
+from analytic.symbolic.expression import PI, Call, Expression, Number, Values, as_integer
 from analytic.symbolic.printing import ATOM, Printed, Printer, text
 from analytic.symbolic.rational import is_zero
+from analytic.symbolic.traversal import substitute
 
 
 class Must(Enum):

@@ -25,9 +25,9 @@ from analytic.symbolic.expression import (
     exp,
     multiply,
     sqrt,
-    substitute,
 )
 from analytic.symbolic.steps import slope_of
+from analytic.symbolic.traversal import substitute
 
 _X = Symbol("#v")
 _STEPS = ("sign", "floor", "ceil", "Heaviside", "KroneckerDelta")

@@ -23,18 +23,7 @@ from analytic.errors import (
 from analytic.numeric.digits import Real
 from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
 from analytic.symbolic.conditions import brief
-from analytic.symbolic.expression import (
-    TIME,
-    Expression,
-    Integral,
-    Rounded,
-    Steps,
-    Symbol,
-    Values,
-    power,
-    substitute,
-    walk,
-)
+from analytic.symbolic.expression import TIME, Expression, Integral, Rounded, Steps, Symbol, Values, power
 from analytic.symbolic.infinity import extended
 from analytic.symbolic.latex import latex
 from analytic.symbolic.parameters import Assignments, Parameters, of_expressions
@@ -44,6 +33,7 @@ from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.steps import unrolled
 from analytic.symbolic.sympy_bridge import Sympy, to_sympy
 from analytic.symbolic.tidy import simplest
+from analytic.symbolic.traversal import substitute, walk
 from analytic.symbolic.value import Value
 
 Form = Literal["closed", "integral", "steps", "approximate", "numeric"]

@@ -30,10 +30,7 @@ from analytic.symbolic.expression import (
     call,
     exp,
     is_call,
-    rewrite,
     sqrt,
-    substitute,
-    walk,
 )
 from analytic.symbolic.gamma_functions import gamma_between
 from analytic.symbolic.mellin import LARGEST_TERM, two_decays
@@ -41,6 +38,7 @@ from analytic.symbolic.printing import text
 from analytic.symbolic.rational import Field
 from analytic.symbolic.roots import distributed_power
 from analytic.symbolic.tidy import Writer, tidy
+from analytic.symbolic.traversal import rewrite, substitute, walk
 
 _Rate = tuple[Expression, Expression]
 """A shape and its rate."""

@@ -23,13 +23,13 @@ from analytic.symbolic.expression import (
     call,
     exp,
     multiply,
-    substitute,
 )
 from analytic.symbolic.factored import Factored, FactorTable, Terms, constant
 from analytic.symbolic.partial_fractions import VARIABLE, PartialFractions, Pole
 from analytic.symbolic.rational import RationalFunction
 from analytic.symbolic.roots import square_root
 from analytic.symbolic.tidy import tidy
+from analytic.symbolic.traversal import substitute
 
 _Pair = tuple[RationalFunction, RationalFunction]
 """u + v·w, where the roots of a quadratic are σ ± w."""

@@ -9,20 +9,9 @@ from flint import arb, ctx
 from analytic.errors import AccuracyError, UndefinedError
 from analytic.numeric.digits import refine
 from analytic.symbolic.evaluation import ball, evaluate, sign
-from analytic.symbolic.expression import (
-    TIME,
-    ZERO,
-    Call,
-    Expression,
-    Number,
-    add,
-    as_terms,
-    call,
-    rewrite,
-    substitute,
-    walk,
-)
+from analytic.symbolic.expression import TIME, ZERO, Call, Expression, Number, add, as_terms, call
 from analytic.symbolic.integration import Integrator
+from analytic.symbolic.traversal import rewrite, substitute, walk
 
 _BY_SIGN = ("abs", "sign", "Heaviside")
 _BY_ORDER = ("min", "max")

@@ -35,13 +35,12 @@ from analytic.symbolic.expression import (
     has_minus,
     is_call,
     natural_order,
-    rewrite,
     sqrt,
-    walk,
 )
 from analytic.symbolic.functions import FUNCTIONS
 from analytic.symbolic.steps import has_steps, unrolled
 from analytic.symbolic.sympy_bridge import for_sympy
+from analytic.symbolic.traversal import rewrite, walk
 
 _ROOT_OF_TWO, _ROOT_OF_PI = sqrt(2), sqrt(PI)
 

@@ -29,9 +29,9 @@ from analytic.symbolic.expression import (
     Symbol,
     Values,
     as_integer,
-    substitute,
 )
 from analytic.symbolic.floats import array_function, compiled
+from analytic.symbolic.traversal import substitute
 
 Array = NDArray[Any]
 Estimate = tuple[Array, Array]

@@ -27,12 +27,12 @@ from analytic.symbolic.expression import (
     as_integer,
     call,
     exp,
-    substitute,
 )
 from analytic.symbolic.gamma_functions import gamma
 from analytic.symbolic.piecewise import branch, gaps_of
 from analytic.symbolic.roots import distributed_power
 from analytic.symbolic.tidy import tidy
+from analytic.symbolic.traversal import substitute
 
 _DEPTHS = (1, 2, 3, 5, 8)
 _MOST_TERMS = 40

@@ -22,9 +22,8 @@ from analytic.symbolic.expression import (
     Symbol,
     add,
     multiply,
-    rewrite,
-    walk,
 )
+from analytic.symbolic.traversal import rewrite, walk
 
 Assignment = tuple[Symbol, Expression]
 _LINES_PER_UNIT = 4

@@ -27,10 +27,10 @@ from analytic.symbolic.expression import (
     exp,
     multiply,
     power,
-    rewrite,
 )
 from analytic.symbolic.functions import FUNCTIONS
 from analytic.symbolic.syntax import is_name
+from analytic.symbolic.traversal import rewrite
 
 Sympy: TypeAlias = Any
 """A sympy object. sympy has no types to name."""

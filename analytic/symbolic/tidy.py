@@ -23,10 +23,10 @@ from analytic.symbolic.expression import (
     from_factors,
     multiply,
     natural_order,
-    walk,
 )
 from analytic.symbolic.printing import Printer, length
 from analytic.symbolic.rational import Field, RationalFunction, in_powers
+from analytic.symbolic.traversal import walk
 
 Factors = list[tuple[fmpz_mpoly, int]]
 

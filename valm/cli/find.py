@@ -10,7 +10,6 @@ from analytic.symbolic.printing import sympy_text
 from valm.cli.options import add_model_options, add_output, opened, prepared, put
 from valm.cli.ranges import named_parts
 
-SUMMARY = "solve a design question for one parameter"
 _EXAMPLES = """examples:
   valm find two_of_three.yaml availability --equals 0.99999 --vary mu=0.001:10
   valm find age_replacement.yaml "reward(cost)" --min --vary T=10:3000

@@ -6,13 +6,28 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from analytic.errors import ValmError, unknown
-from valm.cli import find, report, simulate, solve, sweep, verify
 from valm.cli.options import settle_format
 
-_COMMANDS = {"solve": solve, "sweep": sweep, "find": find, "report": report, "simulate": simulate, "verify": verify}
+_COMMANDS = {
+    "solve": "find the formula and the value of each measure",
+    "sweep": "tabulate or plot measures over parameters or time",
+    "find": "solve a design question for one parameter",
+    "report": "write the derivation, with its diagram and plots",
+    "simulate": "check the results against a simulation of the model",
+    "verify": "test a simulator's output against the model",
+}
+"""Each is a module beside this one, with `configure` and `run`."""
 _BAD_INPUT, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
+
+
+def program() -> int:
+    """The command as a process of its own, which need not tidy its memory on the way out."""
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -49,19 +64,24 @@ def _run(arguments: list[str]) -> int:
     listed = parser.add_subparsers(title="commands", metavar="COMMAND")
     parsers = {
         name: listed.add_parser(
-            name, help=command.SUMMARY, description=command.SUMMARY.capitalize() + ".", formatter_class=layout
+            name, help=summary, description=f"{summary.capitalize()}.", formatter_class=layout, allow_abbrev=False
         )
-        for name, command in _COMMANDS.items()
+        for name, summary in _COMMANDS.items()
     }
     if arguments and not arguments[0].startswith("-"):
         name, *rest = arguments
         if name not in _COMMANDS:
             raise unknown("command", name, _COMMANDS)
-        _COMMANDS[name].configure(parsers[name])
+        command = import_module(f"valm.cli.{name}")
+        command.configure(parsers[name])
+        operands = (
+            x.metavar if x.nargs != "*" else f"[{x.metavar}...]" for x in parsers[name]._actions if not x.option_strings
+        )
+        parsers[name].usage = f"valm {name} {' '.join(map(str, operands))} [OPTION...]"
         # Only a command's own parser lets measures and options come in any order.
         options = parsers[name].parse_intermixed_args(rest)
         settle_format(options)
-        status: int = _COMMANDS[name].run(options)
+        status: int = command.run(options)
         return status
     if parser.parse_args(arguments).version:
         from importlib.metadata import version

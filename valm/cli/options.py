@@ -69,7 +69,7 @@ def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formu
     add("--matrix", metavar="NAME", help="which matrix of a MATLAB script")
     add("--label", action="append", default=[], metavar="NAME=CONDITION", help="add a set to a PRISM model; repeatable")
     add("--with", action="append", default=[], dest="others", metavar="FILE", help="a further file of a fault tree")
-    add("--gate", metavar="NAME", help="the top gate of a fault tree, where it has several")
+    add("--top", metavar="GATE", help="the top gate of a fault tree, where it has several")
     add("--encoding", metavar="NAME", help="such as koi8-r (default: recognised)")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
     add("--separator", metavar="SIGN", help="between cells: a character, tab or space (default: recognised)")
@@ -121,7 +121,7 @@ def file_of(options: argparse.Namespace) -> ModelFile:
     values, varied = dict(map(_assignment, options.set)), getattr(options, "vary", [])
     reading = Reading(
         dialect_of(options),
-        **{name: getattr(options, name) for name in ("kind", "normalize", "transpose", "names", "matrix", "gate")},
+        **{name: getattr(options, name) for name in ("kind", "normalize", "transpose", "names", "matrix", "top")},
         values=values,
         symbols=[*values, *(getattr(options, "keep", None) or ()), *(x.partition("=")[0].strip() for x in varied)],
         labels=dict(

@@ -9,8 +9,8 @@ from valm.cli.progress import progress
 from valm.cli.sweep import IN_A_PLOT, add_grid_options, rows_of, sweep_of
 from valm.files.output import write_text
 from valm.reports.answers import answer
+from valm.reports.derivation.phrases import LANGUAGES
 
-SUMMARY = "write the derivation, with its diagram and plots"
 _EXAMPLES = """examples:
   valm report radio_station.yaml -o report.html
   valm report two_of_three.yaml mttf --vary mu=0.1:1 --language ru --check -o report.tex
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.epilog, add = _EXAMPLES, parser.add_argument
     add_model_options(parser, "what to derive (default: the usual measures)")
-    add("--language", choices=["en", "ru"], default="en", help="default: %(default)s")
+    add("--language", choices=LANGUAGES, default="en", help="default: %(default)s")
     add_grid_options(parser, required=False)
     add("--check", action="store_true", help="add the Monte Carlo cross-check")
     add("--transitions", type=positive, default=10**6, metavar="N", help="its length for each measure (default: 1e6)")

@@ -14,10 +14,9 @@ from valm.cli.jobs import add_jobs, workers
 from valm.cli.options import add_level, add_model_options, add_output, opened, positive, put
 from valm.cli.progress import progress
 from valm.files.output import csv_text, writing
-from valm.reports.answers import Solution
+from valm.reports.answers import Results
 from valm.reports.columns import paragraph
 
-SUMMARY = "check the results against a simulation of the model"
 _EXAMPLES = """examples:
   valm simulate radio_station.yaml --seed 1
   valm simulate two_of_three.yaml reliability --set t=1e6
@@ -64,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
             progress=advance,
             executor=executor,
         )
-        heading = [line for each in [*Solution(model, []).heading(), f"seed: {found.seed}"] for line in paragraph(each)]
+        heading = [line for each in [*Results(model, []).heading(), f"seed: {found.seed}"] for line in paragraph(each)]
         sections = [*_of_paths(model, options, found.seed, advance, executor), (check_text(found), check_json(found))]
     if options.format == "json":
         put(options, json.dumps({k: v for _, part in reversed(sections) for k, v in part.items()}, indent=2) + "\n")

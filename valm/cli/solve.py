@@ -9,22 +9,16 @@ from analytic.errors import MeasureError, listing
 from analytic.model import Model
 from analytic.processes.process import Process
 from valm.cli.options import add_model_options, add_output, file_of, opened, positive, prepared, put
-from valm.files.as_yaml import as_yaml
 from valm.files.output import writing
-from valm.reports.answers import Solution, answer
+from valm.reports.answers import Results, answer
 from valm.reports.as_json import as_json
-from valm.reports.as_latex import as_latex
 from valm.reports.as_text import as_text
-from valm.reports.export.code import as_c, as_matlab, as_python
-from valm.reports.export.spreadsheet import as_cells, as_workbook
 from valm.systems.system import System
 
-SUMMARY = "find the formula and the value of each measure"
 _EXAMPLES = """examples:
   valm solve two_of_three.yaml
   valm solve two_of_three.yaml mttf "steady(failed)" --set lam=1e-6
   valm solve two_of_three.yaml "8760*unavailability" --format latex"""
-_WRITERS = {"json": as_json, "latex": as_latex, "python": as_python, "c": as_c, "excel": as_cells}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
     add_model_options(parser, "what to find (default: the usual measures)")
     parser.add_argument("--causes", metavar="STATE", help="the likeliest states of the components behind a system's")
-    parser.add_argument("--top", type=positive, default=5, metavar="N", help="how many causes (default: %(default)s)")
+    parser.add_argument("--count", type=positive, default=5, metavar="N", help="how many causes (default: %(default)s)")
     add_output(parser, ["text", "json", "latex", "python", "c", "matlab", "excel", "yaml"])
 
 
@@ -41,22 +35,26 @@ def run(options: argparse.Namespace) -> int:
     file = file_of(options)
     with opened(options, file) as model:
         if options.format == "yaml":
+            from valm.files.as_yaml import as_yaml
+
             put(options, as_yaml(file.content(), model, initial=options.initial, up=options.up))
             return 0
         texts = options.measures or ([] if options.causes else model.usual_measures())
         formulas = [(text, model.measure(text)) for text in texts] + _causes(model, options)
         answers = [answer(text, prepared(model, formula, options), options.digits) for text, formula in formulas]
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
-        solution = Solution(model, answers, classes)
+        results = Results(model, answers, classes)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
     if options.format == "excel" and options.output and options.output.suffix.lower() == ".xlsx":
+        from valm.reports.export.spreadsheet import as_workbook
+
         with writing(options.output) as workbook:
-            workbook.write(as_workbook(solution))
+            workbook.write(as_workbook(results))
     else:
-        put(options, _written(solution, options))
+        put(options, _written(results, options))
     if not on_screen:
-        _repeat_notes(solution)
-    return int(any(each.failed for each in solution.answers))
+        _repeat_notes(results)
+    return int(any(each.failed for each in results.answers))
 
 
 def _causes(model: Model, options: argparse.Namespace) -> list[tuple[str, Formula]]:
@@ -66,26 +64,32 @@ def _causes(model: Model, options: argparse.Namespace) -> list[tuple[str, Formul
     if not isinstance(model, System):
         raise MeasureError(f"--causes is for a system of components, and this model is a {model.kind}")
     found = []
-    for cause in model.causes(options.causes, options.top):
+    for cause in model.causes(options.causes, options.count):
         worn = [f"{name} = {state}" for name, state in cause.states.items() if state != model.states[0]]
         rest = [f"{'others' if worn else 'all'} {model.states[0]}"] * (len(worn) < len(cause.states))
         found.append((f"P({', '.join(worn + rest)} | {options.causes})", cause.probability))
     return found
 
 
-def _written(solution: Solution, options: argparse.Namespace) -> str:
+def _written(results: Results, options: argparse.Namespace) -> str:
     if options.format == "text":
         width = 80 if options.output else min(max(shutil.get_terminal_size().columns, 50), 120)
-        return as_text(solution, width, whole=bool(options.output))
+        return as_text(results, width, whole=bool(options.output))
+    if options.format == "json":
+        return as_json(results)
+    from valm.reports.as_latex import as_latex
+    from valm.reports.export.code import as_c, as_matlab, as_python
+    from valm.reports.export.spreadsheet import as_cells
+
     if options.format == "matlab":
-        return as_matlab(solution, options.output and options.output.stem)
-    return _WRITERS[options.format](solution)
+        return as_matlab(results, options.output and options.output.stem)
+    return {"latex": as_latex, "python": as_python, "c": as_c, "excel": as_cells}[options.format](results)
 
 
-def _repeat_notes(solution: Solution) -> None:
+def _repeat_notes(results: Results) -> None:
     """Where the results go to a file or a program, their notes still reach the user."""
     measures: dict[str, list[str]] = {}
-    for each in solution.answers:
+    for each in results.answers:
         for note in each.notes:
             measures.setdefault(note, []).append(each.measure)
     for note, names in measures.items():

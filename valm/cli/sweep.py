@@ -18,7 +18,6 @@ from valm.cli.ranges import named_parts, spread
 from valm.files.output import csv_text, writing
 from valm.reports.columns import aligned
 
-SUMMARY = "tabulate or plot measures over parameters or time"
 _EXAMPLES = """examples:
   valm sweep two_of_three.yaml mttf --vary mu=0.1:1:0.1
   valm sweep two_of_three.yaml unavailability --vary mu=0.1,1 --vary lam=1e-6:1e-2 --log -o plot.png

@@ -7,7 +7,6 @@ from pathlib import Path
 from analytic.errors import MeasureError, ValmError
 from valm.cli.options import add_level, add_model_options, add_output, dialect_of, opened, positive, put
 
-SUMMARY = "test a simulator's output against the model"
 _EXAMPLES = """examples:
   valm verify three_state.yaml sequence.txt
   valm verify radio_station.yaml trace.csv --level 0.05

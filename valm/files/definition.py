@@ -26,7 +26,7 @@ class Reading:
     symbols: Collection[str] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     others: Sequence[str | PathLike[str]] = ()
-    gate: str | None = None
+    top: str | None = None
 
 
 @dataclass(frozen=True)

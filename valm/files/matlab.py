@@ -11,7 +11,8 @@ from typing import Any
 
 from analytic.errors import ExpressionError, ModelError, ValmError, listing, unknown
 from analytic.processes.six_matrices import CLOCKS, SOJOURNS, coded_transitions
-from analytic.symbolic.expression import ONE, ZERO, Expression, Symbol, add, as_integer, is_larger, substitute
+from analytic.symbolic.expression import ONE, ZERO, Expression, Symbol, add, as_integer
+from analytic.symbolic.traversal import is_larger, substitute
 from valm.files.chains import Cells, chain_of
 from valm.files.definition import Definition, Reading
 from valm.files.matlab_syntax import Token, statements

@@ -38,7 +38,7 @@ _FORMATS = (
     _TABLE,
     _Format("a MATLAB script", ".m", "matlab.read_matlab", ("normalize", "transpose", "matrix")),
     _Format("a PRISM model", ".prism .pm .sm .nm", "prism.read_prism", ("normalize", "labels")),
-    _Format("an Open-PSA model", ".xml .opsa", "open_psa.read_open_psa", ("others", "gate")),
+    _Format("an Open-PSA model", ".xml .opsa", "open_psa.read_open_psa", ("others", "top")),
 )
 
 
@@ -111,7 +111,7 @@ def load(
     values: Mapping[str, Quantity] | None = None,
     symbols: Collection[str] = (),
     labels: Mapping[str, str] | None = None,
-    gate: str | None = None,
+    top: str | None = None,
     initial: States = None,
     up: States = None,
     kind: str | None = None,
@@ -134,7 +134,7 @@ def load(
     """
     dialect, given = Dialect(encoding, sheet, separator, decimal), values or {}
     table = kind, normalize, transpose, names, matrix
-    file = ModelFile(path, Reading(dialect, *table, given, (*symbols, *given), labels or {}, others, gate))
+    file = ModelFile(path, Reading(dialect, *table, given, (*symbols, *given), labels or {}, others, top))
     model = file.model(initial=initial, up=up)
     return model.with_values({name: x for name, x in given.items() if name not in file.fixed}) if given else model
 

@@ -13,8 +13,9 @@ from xml.parsers import expat
 
 from analytic.errors import ModelError, Place, ValmError, suggestion
 from analytic.symbolic.conditions import typed
-from analytic.symbolic.expression import PI, TIME, Expression, Symbol, add, exp, is_larger
+from analytic.symbolic.expression import PI, TIME, Expression, Symbol, add, exp
 from analytic.symbolic.parser import apply, as_expression
+from analytic.symbolic.traversal import is_larger
 from valm.files.definition import Definition, Reading
 from valm.files.text import read_bytes, read_text
 
@@ -155,7 +156,7 @@ class _Model:
             "events": events | self._constants,
             "gates": gates,
         }
-        return content | ({"top": self._reading.gate} if self._reading.gate else {})
+        return content | ({"top": self._reading.top} if self._reading.top else {})
 
     def _formula(self, element: _Element) -> str:
         if element.tag in _REFERENCES:

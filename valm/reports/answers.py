@@ -8,9 +8,10 @@ from analytic import Classification
 from analytic.errors import AccuracyError, MissingValueError, UndefinedError
 from analytic.model import Model
 from analytic.symbolic.conditions import brief
-from analytic.symbolic.expression import Expression, Steps, walk
+from analytic.symbolic.expression import Expression, Steps
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.steps import Assignment, has_steps, unrolled
+from analytic.symbolic.traversal import walk
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Results:
     """A model and the answers to what it was asked."""
 
     model: Model

@@ -5,14 +5,14 @@ from typing import Any
 
 from analytic import Classification
 from analytic.symbolic.printing import in_full, sympy_text
-from valm.reports.answers import Answer, Solution
+from valm.reports.answers import Answer, Results
 
 
-def as_json(solution: Solution) -> str:
+def as_json(results: Results) -> str:
     """One object, with a result for each measure."""
-    whole: dict[str, Any] = {"results": list(map(_result, solution.answers)), "kind": solution.model.kind}
-    if solution.classification:
-        whole["classification"] = _classification(solution.classification)
+    whole: dict[str, Any] = {"results": list(map(_result, results.answers)), "kind": results.model.kind}
+    if results.classification:
+        whole["classification"] = _classification(results.classification)
     return json.dumps(whole, indent=2) + "\n"
 
 

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 
 from analytic.symbolic.abbreviation import Abbreviator
 from analytic.symbolic.latex import LatexPrinter, escaped
-from valm.reports.answers import Solution
+from valm.reports.answers import Results
 from valm.reports.equations import WIDTH, Line, answer_lines, joined
 
 
-def as_latex(solution: Solution) -> str:
+def as_latex(results: Results) -> str:
     """One `align*` for each measure."""
-    formulas = [each for answer in solution.answers for each in answer.expressions]
-    abbreviator, printer = Abbreviator(formulas, WIDTH, solution.names()), LatexPrinter(solution.names())
-    lines = [*map(_comment, solution.heading()), r"\begingroup\allowdisplaybreaks"]
-    for answer in solution.answers:
+    formulas = [each for answer in results.answers for each in answer.expressions]
+    abbreviator, printer = Abbreviator(formulas, WIDTH, results.names()), LatexPrinter(results.names())
+    lines = [*map(_comment, results.heading()), r"\begingroup\allowdisplaybreaks"]
+    for answer in results.answers:
         rows = aligned_rows(answer_lines(answer.measure, answer, answer.expressions, abbreviator, math.inf), printer)
         lines += [*map(_comment, answer.notes), r"\begin{align*}", rows, r"\end{align*}"]
     return "\n".join([*lines, r"\endgroup", ""])

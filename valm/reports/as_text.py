@@ -7,7 +7,7 @@ from itertools import accumulate
 from analytic.symbolic.abbreviation import Abbreviator
 from analytic.symbolic.expression import Expression
 from analytic.symbolic.printing import length, text
-from valm.reports.answers import Answer, Solution
+from valm.reports.answers import Answer, Results
 from valm.reports.columns import paragraph
 
 _INDENT = 16
@@ -15,14 +15,14 @@ _MOST_STEPS = 200
 _LONGEST_SHOWN = 20_000
 
 
-def as_text(solution: Solution, width: int, whole: bool) -> str:
+def as_text(results: Results, width: int, whole: bool) -> str:
     """Each formula beside its value. One that would fill many screens is left out, unless the `whole` is wanted."""
-    formulas = [each for answer in solution.answers for each in answer.expressions]
+    formulas = [each for answer in results.answers for each in answer.expressions]
     shown = {each for each in formulas if whole or length(each) <= _LONGEST_SHOWN}
-    abbreviator = Abbreviator([each for each in formulas if each in shown], width - _INDENT, solution.names())
-    lines = [part for line in solution.heading() for part in paragraph(line, width, "", "  ")]
+    abbreviator = Abbreviator([each for each in formulas if each in shown], width - _INDENT, results.names())
+    lines = [part for line in results.heading() for part in paragraph(line, width, "", "  ")]
     spaced = True
-    for answer in solution.answers:
+    for answer in results.answers:
         block = _block(answer, abbreviator, width, shown, math.inf if whole else _MOST_STEPS)
         lines += [""] * (spaced or len(block) > 1) + block
         spaced = len(block) > 1

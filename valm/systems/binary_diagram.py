@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from operator import and_, or_
+from operator import and_, itemgetter, or_
 
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
 from analytic.symbolic.rational import pairwise
-from valm.systems.diagram import Branching, Builder, TooLargeError
+from valm.systems.diagram import Builder, Paths, TooLargeError
 
 
 class BinaryDiagram(Builder):
@@ -40,19 +40,19 @@ class BinaryDiagram(Builder):
     def count(self, root: BDDFunction) -> int:
         return root.node_count()
 
-    def branchings(self, root: BDDFunction) -> tuple[int, list[Branching]]:
+    def paths(self, root: BDDFunction) -> Paths:
         numbers = {self.leaf(0): 0, self.leaf(1): 1}
-        pending = [] if root in numbers else [root]
-        found, sound, failed = list[Branching](), (0,), (1,)
+        pending, edges = [] if root in numbers else [root], []
         numbers.setdefault(root, 2)
         for number, node in enumerate(pending, 2):
-            high, low = node.cofactors() or (node, node)
-            for child in (low, high):
-                if child not in numbers:
-                    numbers[child] = len(numbers)
+            choice = 2 * (node.node_var() or 0) + 1
+            for child in node.cofactors() or ():
+                if (found := numbers.setdefault(child, len(numbers))) == len(pending) + 2:
                     pending.append(child)
-            found.append((number, node.node_var() or 0, [(numbers[low], sound), (numbers[high], failed)]))
-        return numbers[root], sorted(found, key=lambda branching: branching[1])
+                edges.append((number, found, choice))
+                choice -= 1
+        choices = [(variable, (state,)) for variable in range(self._manager.num_vars()) for state in (0, 1)]
+        return Paths(numbers[root], len(numbers), sorted(edges, key=itemgetter(2)), list(choices))
 
 
 @contextmanager

@@ -5,14 +5,26 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from analytic.symbolic.rational import pairwise
 from valm.algebra.arithmetics import Entries, Numbers
 
-Branching = tuple[int, int, list[tuple[int, tuple[int, ...]]]]
-"""A node, its variable, and each of its children with the states that lead there."""
+
+@dataclass(frozen=True)
+class Paths:
+    """The nodes that a `root` leads to, of which the leaves have the first numbers.
+
+    An edge is a node, a child, and the number of a `choice`: a variable, and those of its states that lead that way.
+    All the edges into a node come before those out of it.
+    """
+
+    root: int
+    count: int
+    edges: list[tuple[int, int, int]]
+    choices: list[tuple[int, tuple[int, ...]]]
 
 
 class TooLargeError(Exception):
@@ -43,8 +55,8 @@ class Builder(ABC):
         """The number of nodes."""
 
     @abstractmethod
-    def branchings(self, root: Any) -> tuple[int, list[Branching]]:
-        """The number of the root, and the nodes that it leads to, each before its children."""
+    def paths(self, root: Any) -> Paths:
+        """The diagram as plain numbers."""
 
     def kth_best(self, k: int, operands: Sequence[Any]) -> Any:
         """By insertion into the list of the best ones so far, or of the worst if that is shorter."""
@@ -125,25 +137,25 @@ class Diagram(Builder):
         return pairwise(visit, operands)
 
     def count(self, root: int) -> int:
-        return len(self.branchings(root)[1])
+        return len(self.paths(root).edges) // 2
 
-    def branchings(self, root: int) -> tuple[int, list[Branching]]:
-        reached, found = {root}, []
+    def paths(self, root: int) -> Paths:
+        reached, edges, choices = {root}, [], dict[tuple[int, tuple[int, ...]], int]()
         for node in range(root, self.size - 1, -1):
             if node in reached:
                 states: dict[int, tuple[int, ...]] = {}
                 for state, child in enumerate(self._children[node]):
                     states[child] = (*states.get(child, ()), state)
                 reached.update(states)
-                found.append((node, self._variables[node], list(states.items())))
-        return root, found
+                variable = self._variables[node]
+                edges += [(node, x, choices.setdefault((variable, own), len(choices))) for x, own in states.items()]
+        return Paths(root, max(root + 1, self.size), edges, list(choices))
 
 
 def flow(
     numbers: Numbers,
     size: int,
-    root: int,
-    branchings: Sequence[Branching],
+    paths: Paths,
     variables: Sequence[Entries],
     skipped: Callable[[int, int], Any] | None = None,
 ) -> Entries:
@@ -152,19 +164,17 @@ def flow(
     The entries of a variable that a path skips sum to 1. Where they do not, `skipped` gives the product of the sums of
     the variables in a range.
     """
-    depth = {node: variable for node, variable, _ in branchings}
-    arriving = {root: skipped(0, depth.get(root, len(variables))) if skipped else numbers.one}
-    chances: dict[tuple[int, tuple[int, ...]], Any] = {}
-    for node, variable, children in branchings:
-        here = arriving.pop(node)
-        for child, states in children:
-            if (chance := chances.get((variable, states))) is None:
-                chance = chances[variable, states] = numbers.total(variables[variable][state] for state in states)
-            share = here * chance
-            if skipped:
-                share *= skipped(variable + 1, depth.get(child, len(variables)))
-            arriving[child] = arriving[child] + share if child in arriving else share
-    return [arriving.get(leaf, numbers.zero) for leaf in range(size)]
+    chances = [numbers.total(variables[variable][state] for state in states) for variable, states in paths.choices]
+    arriving, edges = [numbers.zero] * paths.count, paths.edges
+    arriving[paths.root] = numbers.one
+    if skipped:
+        depth = {node: paths.choices[choice][0] for node, _, choice in edges}
+        arriving[paths.root] = skipped(0, depth.get(paths.root, len(variables)))
+        chances = [chances[x] * skipped(depth[node] + 1, depth.get(child, len(variables))) for node, child, x in edges]
+        edges = [(node, child, number) for number, (node, child, _) in enumerate(edges)]
+    for node, child, choice in edges:
+        arriving[child] = arriving[child] + arriving[node] * chances[choice]
+    return arriving[:size]
 
 
 @contextmanager

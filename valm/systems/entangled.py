@@ -15,13 +15,13 @@ from analytic.symbolic.expression import ZERO
 from analytic.symbolic.rational import pairwise
 from valm.algebra.arithmetics import Entries, Numbers
 from valm.algebra.rules import Extreme, KthBest, Row
-from valm.systems.diagram import Branching, Builder, Diagram, TooLargeError, deep_recursion, flow
+from valm.systems.diagram import Builder, Diagram, Paths, TooLargeError, deep_recursion, flow
 from valm.systems.nodes import Gate, Node, operands_first, walks
 
 _STEPS = (100_000, 1_000_000, 6_000_000)
-_STEPS_BEFORE_OXIDD = 10_000
-_NODES = (1 << 17, 1 << 20, 1 << 23, 1 << 25)
-_FEW_NODES, _MOST_NODES = 5000, 4_000_000
+_STEPS_BEFORE_OXIDD = 3000
+_NODES = (1 << 18, 1 << 20, 1 << 23, 1 << 25)
+_FEW_NODES, _MOST_NODES = 25_000, 4_000_000
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,9 @@ def in_a_good_order(root: Gate, setting: Setting) -> "Entangled":
     def below(node: Node) -> Sequence[Node]:
         return node.operands if node is root or node not in setting.modules else ()
 
-    def built(order: list[Node], builder: Callable[[], Builder]) -> Entangled | None:
+    def built(order: Callable[[], list[Node]], builder: Callable[[], Builder]) -> Entangled | None:
         with suppress(TooLargeError):
-            return Entangled(order, setting, size != setting.size, builder())
+            return Entangled(order(), setting, size != setting.size, builder())
         return None
 
     ranks = not setting.whole and all(
@@ -54,7 +54,7 @@ def in_a_good_order(root: Gate, setting: Setting) -> "Entangled":
     )
     size, orders = 2 if ranks else setting.size, walks(root, below)
     for steps in _STEPS if size > 2 else [_STEPS_BEFORE_OXIDD]:
-        for order in orders if size > 2 else orders[:1]:
+        for order in [*orders[2::-1], *orders[3:]] if size > 2 else orders[2:3]:
             if found := built(order, partial(Diagram, size, steps)):
                 return found
     for nodes in _NODES if size == 2 else ():
@@ -62,11 +62,11 @@ def in_a_good_order(root: Gate, setting: Setting) -> "Entangled":
 
         # Building is quick beside the walk through the result, so the smallest is worth looking for.
         best = None
-        for order in orders:
+        for tried, order in enumerate(orders):
+            if best and (best.count <= _FEW_NODES * 3 ** (tried - 1) or tried > 2):
+                break
             found = built(order, partial(BinaryDiagram, nodes))
             best = found if found and (not best or found.count < best.count) else best
-            if best and best.count <= _FEW_NODES:
-                break
         if best and best.count <= _MOST_NODES:
             return best
     raise AccuracyError("the shared components are too entangled: their decision diagram passes its size limit")
@@ -106,8 +106,8 @@ class Entangled:
         self.work += sum(bundle.rule.work(size, len(bundle.operands)) for bundle in self._bundles)
 
     @cached_property
-    def _paths(self) -> tuple[int, list[Branching]]:
-        found = self._diagram.branchings(self._root)
+    def _paths(self) -> Paths:
+        found = self._diagram.paths(self._root)
         del self._diagram, self._root
         return found
 
@@ -151,7 +151,7 @@ class Entangled:
         variables = list(map(of, self._variables))
         if self._by_threshold:
             return self._at_each_threshold(numbers, variables)
-        return flow(numbers, self._size, *self._paths, variables, None if normalised else skipped)
+        return flow(numbers, self._size, self._paths, variables, None if normalised else skipped)
 
     def _at_each_threshold(self, numbers: Numbers, variables: Sequence[Entries]) -> Entries:
         """Only the states that some variable takes can be the result. The last of them needs no subtraction."""
@@ -159,7 +159,7 @@ class Entangled:
         entries, better, worse = [numbers.zero] * self._size, numbers.zero, numbers.one
         for state in possible[:-1]:
             sides = [[numbers.total(each[: state + 1]), numbers.total(each[state + 1 :])] for each in variables]
-            as_good, worse = flow(numbers, 2, *self._paths, sides)
+            as_good, worse = flow(numbers, 2, self._paths, sides)
             entries[state], better = as_good - better, as_good
         entries[possible[-1]] = worse
         return entries

@@ -167,6 +167,6 @@ def _in_order(uses: Mapping[str, list[str]]) -> list[str]:
 def _top(uses: Mapping[str, list[str]]) -> str:
     used = {name for names in uses.values() for name in names}
     if len(tops := [name for name in uses if name not in used]) != 1:
-        found = f"several top gates. Choose one with --gate, or as top: {listing(tops)}" if tops else "no gates"
+        found = f"several top gates. Choose one with --top, or in the file: {listing(tops)}" if tops else "no gates"
         raise ModelError(f"the tree has {found}", ("gates",))
     return tops[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 
 from valm.algebra.rules import Rule
@@ -69,8 +70,8 @@ def modules(root: Node) -> set[Node]:
     return found
 
 
-def walks(root: Node, below: Callable[[Node], Sequence[Node]]) -> list[list[Node]]:
-    """Walks through a part of a structure that tend to meet related units together: as it is written, and sorted."""
+def walks(root: Node, below: Callable[[Node], Sequence[Node]]) -> list[Callable[[], list[Node]]]:
+    """Walks through a part of a structure that tend to meet related units together, the usually best first."""
     nodes, weights = operands_first(root, below), dict[Node, int]()
     uses = Counter(each for node in nodes for each in below(node))
     for node in nodes:
@@ -81,4 +82,4 @@ def walks(root: Node, below: Callable[[Node], Sequence[Node]]) -> list[list[Node
             root, lambda x: sorted(below(x), key=lambda y: (-by_uses * uses[y], by_weight * weights[y]))
         )
 
-    return [nodes, *(walk(by_uses, by_weight) for by_uses in (0, 1) for by_weight in (1, -1))]
+    return [partial(walk, *keys) for keys in ((1, -1), (0, 1), (0, 0), (0, -1), (1, 1))]

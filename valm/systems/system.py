@@ -1,13 +1,14 @@
 """`System`: named components and the structure that joins them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 from typing import Any, overload
 
 from analytic.errors import MeasureError, MissingValueError, ModelError, NoFormulaError, listing, unknown, within
-from analytic.model import ByState, Model, measure, per_failure
+from analytic.model import ByState, measure
+from analytic.state_model import StateModel
 from analytic.state_space import State, States, StateSpace, as_mapping
 from analytic.symbolic.expression import TIME, Expression, add
 from analytic.symbolic.formula import Formula
@@ -37,7 +38,7 @@ class Cause:
     probability: Formula
 
 
-class System(Model):
+class System(StateModel):
     """Independent components with the same states, joined by operations. A component named twice is one component.
 
     A component is a `Vector` or a list of probabilities; {"from": start, "to": end}, whose ends may also be "best",
@@ -136,48 +137,8 @@ class System(Model):
 
         return Formula(derive, self.parameters)
 
-    def _each(self, formula: Callable[[frozenset[int]], Formula], states: tuple[States, ...]) -> Formula | ByState:
-        if states:
-            return formula(self._space.select_each(states))
-        return ByState({self.states[index]: formula(frozenset([index])) for index in self._possible})
-
-    @overload
-    def probability(self) -> ByState: ...
-    @overload
-    def probability(self, state: States, /, *states: States) -> Formula: ...
-    @measure
-    def probability(self, *states: States) -> Formula | ByState:
-        """The probability at time t of some states together or, with none given, of each state."""
-        return self._each(self._at_time.chance, states)
-
-    @overload
-    def steady(self) -> ByState: ...
-    @overload
-    def steady(self, state: States, /, *states: States) -> Formula: ...
-    @measure
-    def steady(self, *states: States) -> Formula | ByState:
-        """The long-run fraction of time in the states."""
-        return self._each(self._fraction, states)
-
-    @measure
-    def point_availability(self) -> Formula:
-        """The probability of being up at time t."""
-        return self._at_time.chance(self._up)
-
-    @measure
-    def point_unavailability(self) -> Formula:
-        """The probability of being down at time t."""
-        return self._at_time.chance(self.plant.down)
-
-    @measure
-    def availability(self) -> Formula:
-        """The long-run fraction of time up."""
-        return self._fraction(self._up)
-
-    @measure
-    def unavailability(self) -> Formula:
-        """The long-run fraction of time down."""
-        return self._fraction(self.plant.down)
+    def _chance(self, states: frozenset[int]) -> Formula:
+        return self._at_time.chance(states)
 
     @measure
     def reliability(self) -> Formula:
@@ -198,16 +159,6 @@ class System(Model):
     def failure_frequency(self) -> Formula:
         """The long-run number of failures of the system per unit time."""
         return Formula(lambda request: failures.failure_frequency(self.plant, request), self.parameters)
-
-    @measure
-    def mean_uptime(self) -> Formula:
-        """The availability over the failure frequency."""
-        return per_failure(self.availability(), self.failure_frequency(), "up")
-
-    @measure
-    def mean_downtime(self) -> Formula:
-        """The unavailability over the failure frequency."""
-        return per_failure(self.unavailability(), self.failure_frequency(), "down")
 
     @measure
     def mean(self) -> Formula:

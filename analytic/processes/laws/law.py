@@ -21,7 +21,6 @@ from analytic.symbolic.expression import (
     call,
     exp,
     multiply,
-    substitute,
 )
 from analytic.symbolic.formula import Formula
 from analytic.symbolic.integration import Integrator
@@ -30,6 +29,7 @@ from analytic.symbolic.parser import Quantity, as_expression
 from analytic.symbolic.printing import text
 from analytic.symbolic.request import Request
 from analytic.symbolic.tidy import simplest
+from analytic.symbolic.traversal import substitute
 
 LAWS: dict[str, type[Law]] = {}
 

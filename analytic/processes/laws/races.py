@@ -26,11 +26,10 @@ from analytic.symbolic.expression import (
     Product,
     add,
     multiply,
-    rewrite,
-    substitute,
 )
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.tidy import simplest
+from analytic.symbolic.traversal import rewrite, substitute
 
 _Piece = tuple[Law | None, list[Law], Expression, Expression]
 """The integral of a winner's density, if there is one, times some survivals, from one time to another."""

@@ -35,15 +35,13 @@ from analytic.symbolic.expression import (
     as_terms,
     is_call,
     multiply,
-    rewrite,
-    substitute,
-    walk,
 )
 from analytic.symbolic.integration import Integrator
 from analytic.symbolic.partial_fractions import PartialFractions
 from analytic.symbolic.piecewise import gaps_of, switching
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
+from analytic.symbolic.traversal import rewrite, substitute, walk
 
 _BOUND_TIME = Symbol("#t")
 _MOST_TERMS = 300

@@ -54,7 +54,7 @@ def test_on_the_command_line(files, command, tmp_path):
     assert {"importance(pump-2)", "importance(heater)"} < {each["measure"] for each in found}
     command("solve", files()[0], "--with", files()[1], "-o", tmp_path / "tree.yaml")
     assert command("solve", tmp_path / "tree.yaml", *measures).results == found
-    assert command("solve", *files(), "mttf", "--gate", "both-pumps").out.count("7/(6*lam)") == 1
+    assert command("solve", *files(), "mttf", "--top", "both-pumps").out.count("7/(6*lam)") == 1
 
 
 def test_private_names_and_included_files(files):

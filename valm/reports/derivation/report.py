@@ -15,7 +15,7 @@ from analytic.symbolic.conditions import Must
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import TIME, Expression
 from analytic.symbolic.printing import length
-from valm.reports.answers import Answer, Solution
+from valm.reports.answers import Answer, Results
 from valm.reports.derivation.document import Block, Document, Equations, Heading, Paragraph, Plot, Table
 from valm.reports.derivation.phrases import Phrases
 from valm.reports.derivation.workings import Working, definition, equations
@@ -43,7 +43,7 @@ def report(
     quantities = [x for part in parts if isinstance(part, Working) for _, x in part.rows]
     answers = {x: solve(x) for x in (*quantities, *formulas.values()) if isinstance(x, Formula)}
     shown = [x for each in answers.values() for x in each.expressions if length(x) <= _LONGEST_SHOWN]
-    names = Solution(model, list(answers.values())).names()
+    names = Results(model, list(answers.values())).names()
     abbreviator = Abbreviator(shown, WIDTH, names)
 
     def solved(rows: Sequence[tuple[Expression | str, Expression | Formula]]) -> Iterator[Block]:

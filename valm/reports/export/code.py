@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from analytic.errors import NoFormulaError, within
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import Expression, natural_order
-from valm.reports.answers import Answer, Solution
+from valm.reports.answers import Answer, Results
 from valm.reports.export.languages import C, Language, Matlab, Python
 from valm.reports.export.program import Names, program
 
@@ -78,9 +78,9 @@ def formula_of(answer: Answer) -> Expression:
     return answer.formula
 
 
-def _functions(solution: Solution, language: type[Language], taken: tuple[str, ...] = ()) -> Iterator[_Function]:
-    parameters, shared = solution.model.parameters, Names((*language.reserved.split(), *taken))
-    for answer in {each.measure: each for each in solution.answers}.values():
+def _functions(results: Results, language: type[Language], taken: tuple[str, ...] = ()) -> Iterator[_Function]:
+    parameters, shared = results.model.parameters, Names((*language.reserved.split(), *taken))
+    for answer in {each.measure: each for each in results.answers}.values():
         formula, names = formula_of(answer), Names((*language.reserved.split(), "result", shared[answer.measure]))
         order = dict.fromkeys((*parameters.names, *sorted(formula.names, key=natural_order)))
         given = {names[x]: parameters.defaults.get(x) for x in order if x in formula.names}
@@ -102,9 +102,9 @@ def _helpers(helpers: dict[str, str], functions: list[_Function]) -> list[str]:
     return [code for name, code in helpers.items() if any(name in each.used for each in functions)]
 
 
-def as_python(solution: Solution) -> str:
+def as_python(results: Results) -> str:
     """Functions of numpy arrays."""
-    functions, parts = list(_functions(solution, Python)), []
+    functions, parts = list(_functions(results, Python)), []
     for each in functions:
         defaults = [None in list(each.arguments.values())[k:] for k in range(len(each.arguments))]
         pairs = zip(each.arguments.items(), defaults, strict=True)
@@ -120,28 +120,26 @@ def as_python(solution: Solution) -> str:
     code = "\n\n\n".join([*_helpers(_PYTHON_HELPERS, functions), *parts])
     modules = ", ".join(name for name in ("integrate", "special") if f"{name}." in code)
     imports = "import numpy as np" + f"\nfrom scipy import {modules}" * bool(modules)
-    return f"{_comments('#', ['Formulas from valm', '', *solution.heading()])}\n\n{imports}\n\n\n{code}\n"
+    return f"{_comments('#', ['Formulas from valm', '', *results.heading()])}\n\n{imports}\n\n\n{code}\n"
 
 
-def as_c(solution: Solution) -> str:
+def as_c(results: Results) -> str:
     """C99 functions of doubles."""
-    functions, parts = list(_functions(solution, C)), []
+    functions, parts = list(_functions(results, C)), []
     for each in functions:
         arguments = ", ".join(f"double {name}" for name in each.arguments) or "void"
         lines = [_comments("//", [each.measure]), f"double {each.name}({arguments})", "{"]
         lines += [f"    const double {name} = {part};" for name, part in each.steps]
         parts.append("\n".join([*lines, f"    return {each.result};", "}"]))
     return (
-        "\n\n".join(
-            [_comments("//", solution.heading()), "#include <math.h>", *_helpers(_C_HELPERS, functions), *parts]
-        )
+        "\n\n".join([_comments("//", results.heading()), "#include <math.h>", *_helpers(_C_HELPERS, functions), *parts])
         + "\n"
     )
 
 
-def as_matlab(solution: Solution, name: str | None = None) -> str:
+def as_matlab(results: Results, name: str | None = None) -> str:
     """A function file. One measure is its function. With several, it returns a structure of their handles."""
-    functions, parts = list(_functions(solution, Matlab, ("formulas", "only_finite"))), []
+    functions, parts = list(_functions(results, Matlab, ("formulas", "only_finite"))), []
     main = Names(Matlab.reserved.split())[name or "formulas"]
     if len(functions) > 1:
         handles = "".join(f"  result.{each.name} = @{each.name}_of;\n" for each in functions)
@@ -155,4 +153,4 @@ def as_matlab(solution: Solution, name: str | None = None) -> str:
         parts.append(
             "\n".join([*lines, *(f"  {x} = {y};" for x, y in each.steps), f"  result = {each.result};", "end"])
         )
-    return "\n\n".join([_comments("%", solution.heading()), *parts, *_helpers(_MATLAB_HELPERS, functions)]) + "\n"
+    return "\n\n".join([_comments("%", results.heading()), *parts, *_helpers(_MATLAB_HELPERS, functions)]) + "\n"

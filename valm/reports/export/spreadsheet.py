@@ -5,14 +5,14 @@ import io
 from analytic.errors import within
 from analytic.symbolic.evaluation import number
 from analytic.symbolic.expression import natural_order
-from valm.reports.answers import Solution
+from valm.reports.answers import Results
 from valm.reports.export.code import formula_of
 from valm.reports.export.languages import Excel
 from valm.reports.export.program import program
 
 
-def _rows(solution: Solution) -> list[tuple[str, float | str | None]]:
-    parameters, formulas = solution.model.parameters, list(map(formula_of, solution.answers))
+def _rows(results: Results) -> list[tuple[str, float | str | None]]:
+    parameters, formulas = results.model.parameters, list(map(formula_of, results.answers))
     used = {name for formula in formulas for name in formula.names}
     names = [x for x in dict.fromkeys((*parameters.names, *sorted(used, key=natural_order))) if x in used]
     rows: list[tuple[str, float | str | None]] = []
@@ -20,7 +20,7 @@ def _rows(solution: Solution) -> list[tuple[str, float | str | None]]:
     for name in names:
         rows.append((name, number(parameters.defaults[name]) if name in parameters.defaults else None))
         cells[name] = f"$B${len(rows)}"
-    for answer, formula in zip(solution.answers, formulas, strict=True):
+    for answer, formula in zip(results.answers, formulas, strict=True):
         code, printer = program(formula), Excel(cells)
         rows.append(("", None))
         with within((), answer.measure):
@@ -30,20 +30,20 @@ def _rows(solution: Solution) -> list[tuple[str, float | str | None]]:
     return rows
 
 
-def as_cells(solution: Solution) -> str:
+def as_cells(results: Results) -> str:
     """Lines to paste at the cell A1."""
-    rows = ((" ".join(name.split()), "" if value is None else value) for name, value in _rows(solution))
+    rows = ((" ".join(name.split()), "" if value is None else value) for name, value in _rows(results))
     return "".join(f"{chr(39) * name.startswith(('=', '+', '-', '@'))}{name}\t{value}\n" for name, value in rows)
 
 
-def as_workbook(solution: Solution) -> bytes:
+def as_workbook(results: Results) -> bytes:
     """An XLSX file. Its formulas work in a spreadsheet of any language."""
     import openpyxl
     from openpyxl.styles import Font
 
-    workbook, content, measures = openpyxl.Workbook(), io.BytesIO(), {each.measure for each in solution.answers}
+    workbook, content, measures = openpyxl.Workbook(), io.BytesIO(), {each.measure for each in results.answers}
     sheet = workbook.worksheets[0]
-    for line, (name, value) in enumerate(_rows(solution), 1):
+    for line, (name, value) in enumerate(_rows(results), 1):
         label = sheet.cell(line, 1, " ".join(name.split()))
         label.data_type, label.font = "s", Font(bold=name in measures)
         sheet.cell(line, 2, value)

@@ -1,0 +1,13 @@
+format: 1
+title: A unit with repair
+kind: ctmc
+parameters: {x: 1, mu: 3, t: 2}
+states: [a, b]
+initial: {a: 1}
+up: [a]
+sets: {down: [b]}
+rewards:
+  cost: {down: 8, b -> a: 4}
+transitions:
+  a -> b: x
+  b -> a: mu
