@@ -31,6 +31,7 @@ from analytic.processes.laws.families import (
 from analytic.processes.laws.law import Law
 from analytic.processes.laws.survival import Survival
 from analytic.processes.semi_markov import SemiMarkov, Transition
+from analytic.study.averages import average
 from analytic.study.fits import fit, fit_samples
 from analytic.study.leading_terms import leading
 from analytic.study.sensitivity import derivative, elasticity
@@ -71,6 +72,7 @@ __all__ = [
     "UnknownNameError",
     "ValmError",
     "Weibull",
+    "average",
     "derivative",
     "elasticity",
     "find",

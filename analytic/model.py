@@ -10,8 +10,9 @@ from html import escape
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from analytic.errors import ExpressionError, MeasureError, unknown, within
-from analytic.state_space import State, as_argument
+from analytic.errors import ExpressionError, MeasureError, ModelError, unknown, within
+from analytic.state_space import State, as_argument, as_mapping
+from analytic.study.averages import average
 from analytic.study.fits import fit
 from analytic.study.leading_terms import leading
 from analytic.study.sensitivity import derivative, elasticity
@@ -22,7 +23,7 @@ from analytic.symbolic.latex import escaped
 from analytic.symbolic.parameters import Assignments, Parameters
 from analytic.symbolic.parser import Quantity, apply, check_call, interpret
 from analytic.symbolic.request import Memo
-from analytic.symbolic.syntax import Application, Chain, Grammar, Name, Syntax, parse_syntax
+from analytic.symbolic.syntax import Application, Chain, Grammar, Name, Syntax, is_name, parse_syntax
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -32,6 +33,7 @@ _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": oper
 _OF_A_MEASURE: dict[str, tuple[Callable[..., Formula], str, range]] = {
     "laplace": (Formula.laplace, "MEASURE, VARIABLE", range(2)),
     "z_transform": (Formula.z_transform, "MEASURE, VARIABLE", range(2)),
+    "average": (average, "MEASURE", range(1)),
     "derivative": (derivative, "MEASURE, PARAMETER", range(1, 2)),
     "elasticity": (elasticity, "MEASURE, PARAMETER", range(1, 2)),
     "leading": (leading, "MEASURE, PARAMETER, ...", range(1, 1000)),
@@ -87,10 +89,33 @@ class Model(ABC):
     _up: frozenset[int] | None
     parameters: Parameters
     _memo: Memo
+    measures: Mapping[str, str] = {}
+    """The definition of each measure that the model names."""
+    stepwise: frozenset[str] = frozenset()
+    """The parameters that measures follow in steps, so that formulas need their values."""
 
     @abstractmethod
-    def usual_measures(self) -> list[str]:
+    def _usual_measures(self) -> list[str]:
         """The measures that this kind of model is usually asked for."""
+
+    def usual_measures(self) -> list[str]:
+        """The measures that the model names, or else those that its kind is usually asked for."""
+        return list(self.measures) or self._usual_measures()
+
+    def with_measures(self, measures: Mapping[str, str]) -> Self:
+        """The same model with names for some measures. Each may use the names before it."""
+        model = copy.copy(self)
+        for name, text in as_mapping(measures, "measures", "names to measures").items():
+            with within(("measures", name)):
+                if not is_name(name) or name in (*self.parameters.names, TIME.name, *model.measures):
+                    raise ModelError(
+                        f'"{name}" cannot name a measure. Use a word that no parameter or other measure has'
+                    )
+                if name.lower() in _MEASURES and text:
+                    raise ModelError(f"{name} is a measure already. To ask for it, leave its definition empty")
+                model.measure(text or name)
+            model.measures = {**model.measures, name: text or name}
+        return model
 
     @abstractmethod
     def summary(self) -> list[str]:
@@ -132,6 +157,10 @@ class Model(ABC):
 
     def _given(self, measure: str | Formula) -> Formula:
         return self.measure(measure) if isinstance(measure, str) else measure
+
+    def average(self, measure: str | Formula) -> Formula:
+        """The average of M over the time from 0 to t."""
+        return average(self._given(measure))
 
     def derivative(self, measure: str | Formula, parameter: Any) -> Formula:
         """dM/dp."""
@@ -176,6 +205,8 @@ class Model(ABC):
 
     def _formula(self, tree: Syntax) -> Formula:
         match tree:
+            case Name(name) if self.measures.get(name, name) != name:
+                return self._formula(measure_syntax(self.measures[name]))
             case Name(name) if name in self._measures() or (name in _MEASURES and name not in self.parameters.names):
                 return self._call(name, [])
             case Name(name) if name not in self.parameters.names and name.lower() in _MEASURES:
@@ -187,7 +218,7 @@ class Model(ABC):
             case Application(name, arguments, keywords) if name in _OF_A_MEASURE:
                 function, usage, counts = _OF_A_MEASURE[name]
                 variables = [each.text for each in arguments[1:] if isinstance(each, Name)]
-                if keywords or len(variables) != len(arguments) - 1 or len(variables) not in counts:
+                if keywords or not arguments or len(variables) != len(arguments) - 1 or len(variables) not in counts:
                     raise ExpressionError(f"{name} is written as {name}({usage})")
                 return function(self._formula(arguments[0]), *variables)
             case Application("fit", arguments, keywords):
@@ -204,7 +235,9 @@ class Model(ABC):
                 return result
         leaf = interpret(tree, self.parameters.names)
         if isinstance(leaf, Symbol) and leaf != TIME and leaf.name not in self.parameters.names:
-            raise unknown("measure or parameter", leaf.name, [*self._measures(), *self.parameters.names])
+            raise unknown(
+                "measure or parameter", leaf.name, [*self.measures, *self._measures(), *self.parameters.names]
+            )
         formula = Formula.of(leaf)
         return Formula(formula.derive, self.parameters | formula.parameters)
 

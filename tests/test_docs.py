@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,28 @@ def test_commands_print_what_is_shown(block, command, monkeypatch):
     line, shown = block.split("\n", 1)
     printed = command(*shlex.split(line)[2:]).out
     assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+
+
+@pytest.mark.parametrize("line", [line for block in blocks("sh") for line in block.splitlines() if line[:5] == "valm "])
+def test_commands_that_write_files(line, command, monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    assert command(*shlex.split(line)[1:]).status == 0
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_no_other_block_goes_unrun():
+    """The lines that make a virtual environment are run by .ci/run."""
+    assert set(re.findall(r"^```(\w+)", PAGES, re.MULTILINE)) == {"console", "pycon", "sh", "yaml"}
+    assert all(line.startswith(("valm ", "python3 -m venv")) for block in blocks("sh") for line in block.splitlines())
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        text = (page.parent / target if target else page).read_text(encoding="utf-8")
+        headings = [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in re.findall(r"(?m)^#+ (.*)", text)]
+        assert not anchor or anchor in headings
 
 
 @pytest.mark.parametrize("block", blocks("yaml"), ids=lambda block: block.splitlines()[0])

@@ -3,6 +3,7 @@
 The models are the files of format 1, which every later release has to open. They are never edited.
 """
 
+import re
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,7 @@ COMMON = (
     "steady({b}); probability({b}); availability; unavailability; point_availability; point_unavailability; "
     "reliability; unreliability; mttf; failure_frequency; mean_uptime; mean_downtime; "
     "elasticity(point_availability, x); derivative(availability, x); leading(point_unavailability, x); "
-    "fit(point_availability, 2, 0, 2)"
+    "fit(point_availability, 2, 0, 2); average(unreliability)"
 )
 OF_PROCESSES = (
     "frequency(a, b); reach(b); time_to(b); reward(cost); accumulated(cost); reward_until(cost, b); jump(a, b); "
@@ -31,8 +32,8 @@ MEASURES = "; ".join([COMMON, OF_PROCESSES, OF_SYSTEMS, OF_SOME]).split("; ")
 MEANINGFUL = {
     "ctmc": f"{COMMON}; {OF_PROCESSES}; laplace",
     "semi-markov": f"{COMMON}; {OF_PROCESSES}; laplace",
-    "dtmc": f"{COMMON}; {OF_PROCESSES}; z_transform".replace("fit", ""),
-    "automaton": f"{COMMON}; {OF_PROCESSES}; z_transform; equivalence".replace("fit", ""),
+    "dtmc": f"{COMMON}; {OF_PROCESSES}; z_transform".replace("average", ""),
+    "automaton": f"{COMMON}; {OF_PROCESSES}; z_transform; equivalence".replace("average", ""),
     "system": f"{COMMON}; {OF_SYSTEMS}",
     "capacity": f"{COMMON}; {OF_SYSTEMS}; shortfall; steady_shortfall",
     "fault-tree": f"{COMMON}; {OF_SYSTEMS}".replace("mean_uptime; mean_downtime", ""),
@@ -40,7 +41,7 @@ MEANINGFUL = {
 FORMATS = {
     "solve": "text json latex python c matlab excel yaml",
     "sweep --vary x=0.1,0.2": "text csv json",
-    "find availability --max --vary x=0.1:0.2": "text json",
+    "find point_availability --max --vary x=0.1:0.2": "text json",
     "report": "html latex markdown dot",
     "report --language ru": "html",
     "simulate --transitions 20000 --seed 1": "text json",
@@ -85,7 +86,11 @@ def test_a_measure_in_every_command(kind, measure, command):
     assert simulated.status == 0 or (is_a_reason(simulated) and "cannot be simulated" in simulated.err), simulated
     if result["form"] == "closed":
         found = command("find", *given, "--max", "--vary", f"x=0.2:{x}", "--digits", "4", "--format", "json")
-        assert float(found.json["solutions"][0][text]) >= float(result["value"]) - 1e-3 * abs(float(result["value"]))
+        if "x" in re.findall(r"\w+", result["formula"]):
+            most, here = float(found.json["solutions"][0][text]), float(result["value"])
+            assert most >= here - 1e-3 * abs(here)
+        else:
+            assert "does not depend on x" in found.err
 
 
 @pytest.mark.parametrize(("call", "form"), [(call, form) for call, forms in FORMATS.items() for form in forms.split()])

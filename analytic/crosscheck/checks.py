@@ -77,6 +77,8 @@ def simulate(
             x for x in usual if TIME.name in defaults or TIME.name not in model.measure(x).parameters.used
         ] or usual
     formulas = {text: model.measure(text).numeric() for text in texts}
+    for text in (each for each, x in formulas.items() if x.parameters.used - {*model.parameters.names, TIME.name}):
+        raise MeasureError(f'"{text}" cannot be simulated. A simulation takes measures, joined by + - * /')
     require_values({name for each in formulas.values() for name in each.parameters.used} - defaults.keys())
     values = {text: float(formula.decimal(15)) for text, formula in formulas.items()}
     seed, each_level = chosen_seed(seed), checked_level(level) / len(values)
@@ -123,6 +125,8 @@ def checked_count(count: float, what: str) -> int:
 
 def _estimate(tree: Syntax, simulation: Any, model: Model) -> Estimate:
     match tree:
+        case Name(name) if model.measures.get(name, name) != name:
+            return _estimate(measure_syntax(model.measures[name]), simulation, model)
         case Name(name) | Application(name) if not name.startswith("_") and hasattr(simulation, name):
             arguments = tree.arguments if isinstance(tree, Application) else ()
             found: Estimate = getattr(simulation, name)(*(each.text for each in arguments if isinstance(each, Name)))

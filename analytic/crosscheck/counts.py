@@ -42,7 +42,10 @@ def pearson(laws: JumpLaws, edges: Array, level: float) -> Finding:
     statistic = float(((counts - expected) ** 2 / expected).sum())
     tails = [binomial_p_value(*cell) for cell in zip(counts, totals, chances, strict=True)]
     worst = int(np.argmin(tails))
-    detail = f"{laws.name(*laws.graph.edges[cells[worst]])}: {counts[worst]} seen, {expected[worst]:.4g} expected"
+    digits = max(4, len(str(int(expected[worst]))))
+    detail = (
+        f"{laws.name(*laws.graph.edges[cells[worst]])}: {counts[worst]} seen, {expected[worst]:.{digits}g} expected"
+    )
     if expected.min() >= _LEAST_EXPECTED:
         return Finding(name, float(special.chdtrc(df, statistic)), statistic, df, detail)
     generator, draws = np.random.default_rng(0), max(min(math.ceil(400 / level), _MOST_DRAWS // len(cells)), 200)

@@ -91,7 +91,7 @@ def _completed(row: Reported, model: Model) -> Reported:
     space, text = StateSpace(model.states), str(row.measure)
     if row.measure in space:
         timed = row.time is not None or not any(
-            x.startswith(("steady", "availability")) for x in model.usual_measures()
+            x.startswith(("steady", "availability")) for x in model._usual_measures()
         )
         text = f"{'probability' if timed else 'steady'}({space.argument(space.index(row.measure))})"
     if row.replications is not None:

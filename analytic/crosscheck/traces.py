@@ -162,6 +162,5 @@ def _fractions(laws: JumpLaws, sojourns: _Sojourns) -> Finding:
         return Finding(name, None, detail="too few visits")
     score, detail = max(scores)
     tries = len(scores) - (len(scores) == laws.graph.size == 2)
-    return Finding(
-        name, float(-math.expm1(tries * math.log1p(-min(2 * special.ndtr(-score), 1 - 1e-16)))), score, detail=detail
-    )
+    p_value = -math.expm1(tries * math.log1p(-min(2 * special.ndtr(-score), 1 - 1e-16)))
+    return Finding(name, p_value, float(score), detail=detail)

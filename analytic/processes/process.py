@@ -217,7 +217,7 @@ class Process(StateGraph):
         """An amount per unit of a row's weight."""
         return amount / add(*row.values()) if request.numeric else tidy(amount / add(*row.values()), request.budget)
 
-    def usual_measures(self) -> list[str]:
+    def _usual_measures(self) -> list[str]:
         names = {state: self._space.argument(index) for index, state in enumerate(self.states)}
         # Of a large model, its sets and rewards say more than each state would.
         large = len(self.states) > _MOST_STATES_LISTED and bool(self._space.sets or self._rewards or self._up)

@@ -3,6 +3,7 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypedDict
 
 from analytic.errors import ModelError, listing, within
@@ -170,7 +171,7 @@ class StateGraph(StateModel):
 
                 return LargeKernel(*self._arcs(request), initial, request)
             amounts = [amount for reward in self._rewards.values() for amount in reward.at(fixed).amounts]
-            return Kernel(*self._weights(request), initial, amounts, request)
+            return Kernel(*self._weights(request), initial, amounts, replace(request, typical=self.parameters.defaults))
 
         return self._memo.get(request.key(fixed), build)
 

@@ -68,7 +68,7 @@ def find(
         raise ModelError('give either a value to equal, or an extreme: "min" or "max"')
     if not isinstance(ends[0], Number) or not isinstance(ends[1], Number) or not ends[0].value < ends[1].value:
         raise ModelError(f"a range runs from a number to a larger one, and not from {' to '.join(map(brief, ends))}")
-    if name not in formula.parameters.used:
+    if name not in formula.parameters.used or (formula.general and name not in formula.general.names):
         raise MeasureError(f"the measure does not depend on {name}")
     span = Bracket(ends[0].value, ends[1].value)
     with ctx.workprec(8 * digits + 128):

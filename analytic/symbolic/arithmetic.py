@@ -20,7 +20,7 @@ from analytic.numeric.tape import Recorded
 from analytic.symbolic import elimination
 from analytic.symbolic.budget import Meter
 from analytic.symbolic.evaluation import ball
-from analytic.symbolic.expression import Computed, Expression, Number
+from analytic.symbolic.expression import Computed, Expression, Number, Values
 from analytic.symbolic.rational import Field, RationalFunction, pairwise
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.steps import Recorder
@@ -59,10 +59,10 @@ class Arithmetic(ABC, Generic[T]):
 class RationalFunctions(Arithmetic[RationalFunction]):
     """Exact, in symbols."""
 
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: Field, typical: Values | None = None) -> None:
         super().__init__(field.zero, field.one)
         self.field = field
-        self.writer = Writer(field)
+        self.writer = Writer(field, typical)
 
     def element(self, expression: Expression) -> RationalFunction:
         return self.field.element(expression)
@@ -132,7 +132,7 @@ class Calculator:
 
     def __init__(self, inputs: Sequence[Expression] | None, request: Request) -> None:
         self._inputs = inputs or ()
-        self._budget = request.budget
+        self._budget, self._typical = request.budget, request.typical
         self._numeric = request.numeric
         small = inputs is not None and len(inputs) <= _MOST_EXACT_INPUTS
         self._rationals = Rationals() if small and all(isinstance(each, Number) for each in self._inputs) else None
@@ -140,7 +140,7 @@ class Calculator:
 
     @cached_property
     def _symbols(self) -> RationalFunctions:
-        return RationalFunctions(Field(self._inputs, self._budget))
+        return RationalFunctions(Field(self._inputs, self._budget), self._typical)
 
     @cached_property
     def _steps(self) -> Recording:

@@ -27,6 +27,8 @@ class Request:
     numeric: bool = False
     signed: frozenset[str] = frozenset()
     notes: list[str] = field(default_factory=list)
+    typical: Values = field(default_factory=dict)
+    """Values that decide only how a formula is written."""
 
     @property
     def constants(self) -> Values:

@@ -4,18 +4,25 @@ A polynomial can be expanded, factored, or grouped by a common symbol. Each fact
 1 - p and not -(p - 1).
 """
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_mpoly
 
-from analytic.errors import NoFormulaError
+from analytic.errors import NoFormulaError, ValmError
 from analytic.symbolic.budget import DEFAULT_BUDGET, Meter
+from analytic.symbolic.evaluation import number as in_floats
 from analytic.symbolic.expression import (
+    Binder,
     Computed,
     Expression,
+    MeijerG,
     Number,
     Sum,
     Symbol,
+    Values,
     add,
     as_factors,
     as_power,
@@ -26,7 +33,7 @@ from analytic.symbolic.expression import (
 )
 from analytic.symbolic.printing import Printer, length
 from analytic.symbolic.rational import Field, RationalFunction, in_powers
-from analytic.symbolic.traversal import walk
+from analytic.symbolic.traversal import substitute, walk
 
 Factors = list[tuple[fmpz_mpoly, int]]
 
@@ -39,10 +46,13 @@ _GROUPING_GAIN = 0.8
 
 
 class Writer:
-    """Writes the elements of one field. It remembers each polynomial, since results tend to share a denominator."""
+    """Writes the elements of one field. It remembers each polynomial, since results tend to share a denominator.
 
-    def __init__(self, field: Field) -> None:
-        self._field = field
+    A short factor is turned to be positive at the `typical` values, as n - 1 is for a number of units.
+    """
+
+    def __init__(self, field: Field, typical: Values | None = None) -> None:
+        self._field, self._typical = field, typical or {}
         self._shapes: dict[str, tuple[fmpz, Factors]] = {}
         self._sums: dict[tuple[str, bool, bool], Expression] = {}
         self._powers: dict[tuple[int, int], Expression] = {}
@@ -78,15 +88,39 @@ class Writer:
         """
         turned = []
         for factor, times in factors:
-            if _reads_negative(factor) or (self._is_divisor(-factor) and not _reads_negative(-factor)):
+            reads_negative = _reads_negative(factor) or (self._is_divisor(-factor) and not _reads_negative(-factor))
+            if (side := self._side(factor)) < 0 or (reads_negative and not side):
                 factor, coefficient = -factor, coefficient * (-1) ** (times % 2)
             turned.append((factor, times))
         for index, (factor, times) in enumerate(turned):
-            can_turn = times % 2 and min(factor.coeffs()) < 0 and not self._is_divisor(factor)
+            can_turn = (
+                times % 2 and min(factor.coeffs()) < 0 and not self._is_divisor(factor) and not self._side(factor)
+            )
             if coefficient < 0 and not is_term and can_turn:
                 turned[index], coefficient = (-factor, times), -coefficient
         turned.sort(key=lambda pair: (len(pair[0]), [-degree for degree in pair[0].degrees()]))
         return multiply(Number(coefficient), *(self._sum(factor, nested) ** times for factor, times in turned))
+
+    @cached_property
+    def _point(self) -> list[float]:
+        """The generators at the typical values, if some are above 1. Among probabilities, 1 - p reads right anyway."""
+        generators = self._field.generators
+        plain = all(x.names <= self._typical.keys() for x in generators) and not any(
+            isinstance(x, Binder | MeijerG) for x in walk(generators)
+        )
+        with suppress(ValmError):
+            point = [in_floats(substitute(x, self._typical)) for x in generators] if plain else []
+            return point if max(point, default=0) > 1 else []
+        return []
+
+    def _side(self, factor: fmpz_mpoly) -> int:
+        """The sign of a short difference at the typical values, or 0 if that is not clear."""
+        if not self._typical or len(factor) > _FEW_TERMS or min(factor.coeffs()) > 0 or not self._point:
+            return 0
+        with suppress(ArithmeticError):
+            terms = [float(c) * math.prod(map(pow, self._point, map(int, degrees))) for degrees, c in factor.terms()]
+            return (sum(terms) > 0) - (sum(terms) < 0) if abs(sum(terms)) > 1e-12 * max(map(abs, terms)) else 0
+        return 0
 
     def _is_divisor(self, factor: fmpz_mpoly) -> bool:
         """Whether the input divides by this difference, as a uniform law does by high - low. It keeps its order."""
@@ -215,10 +249,10 @@ def factored(polynomial: fmpz_mpoly) -> tuple[fmpz, Factors]:
     if not can_factor(rest):
         return number, [*factors, (rest, 1)]
     # python-flint's integer polynomials overflow as they sort factors with long coefficients. Its rational ones do not.
-    sign, irreducible = fmpq_mpoly(rest).factor()
+    unit, irreducible = fmpq_mpoly(rest).factor()
     ring = rest.context()
     whole = ((ring.from_dict({key: x.p for key, x in factor.terms()}), int(times)) for factor, times in irreducible)
-    return number * sign.p, [*factors, *whole]
+    return number * unit.p, [*factors, *whole]
 
 
 def can_factor(polynomial: fmpz_mpoly) -> bool:

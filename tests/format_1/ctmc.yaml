@@ -8,6 +8,10 @@ up: [a]
 sets: {down: [b]}
 rewards:
   cost: {down: 8, b -> a: 4}
+measures:
+  hours: 8760*unavailability
+  availability:
+  mttf:
 transitions:
   a -> b: x
   b -> a: mu

@@ -176,7 +176,8 @@ def prepared(model: Model, formula: Formula, options: argparse.Namespace, varied
     if own:
         formula = replace(formula, parameters=replace(formula.parameters, defaults=formula.parameters.point(own)))
     if options.keep is None:
-        return formula
+        fixed = {name: model.parameters.defaults[name] for name in model.stepwise if name not in varied}
+        return formula.subs(fixed) if fixed else formula
     known = [*model.parameters.names, *formula.parameters.names, "t"]
     for name in set(options.keep) - set(known):
         raise unknown("parameter", name, known, "in --keep")

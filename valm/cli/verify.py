@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> int:
         data = read_data(options.data, model, dialect_of(options, options.data_sheet), options.confidence)
         try:
             if isinstance(data, EstimateData):
-                kind = f"{len(data.estimates)} estimates"
+                kind = f"{len(data.estimates)} estimate{'s' * (len(data.estimates) > 1)}"
                 found = verify_estimates(model, data.estimates, transitions=options.transitions, level=options.level)
             elif data.times is None:
                 kind = f"a sequence of {len(data.states)} states"

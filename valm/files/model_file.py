@@ -68,7 +68,8 @@ class ModelFile:
                         with within((parts, name, "model"), f"the component {name}"):
                             built[key] = self._included(component["model"], arguments.get("parameters"))
                     component["model"] = built[key]
-            return constructor(**arguments)
+            measures = arguments.pop("measures", {})
+            return constructor(**arguments).with_measures(measures)
 
     def content(self) -> dict[str, Any]:
         """A valid model in the words of a model file, with the files that it includes written into it."""
@@ -163,6 +164,7 @@ def _process(content: Any, outer: Mapping[str, str | None] | None) -> Model:
     constructor, arguments = arguments_of(content, {})
     if not (isinstance(constructor, type) and issubclass(constructor, Process)):
         raise ModelError("a component's model must be a process. A system here could include itself", ("kind",))
+    arguments.pop("measures", None)
     if outer is not None:
         own = arguments.get("parameters", {})
         arguments["parameters"] = own | {name: own.get(name) if x is None else x for name, x in outer.items()}

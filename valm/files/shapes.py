@@ -101,7 +101,7 @@ def _operation(value: Any, place: Place) -> Any:
     )
 
 
-_COMMON: dict[str, _Shape] = {"title": _text, "parameters": _parameters, "up": _list}
+_COMMON: dict[str, _Shape] = {"title": _text, "parameters": _parameters, "measures": _mapping(_text), "up": _list}
 _PROCESS = _COMMON | {
     "initial": _text_or_mapping,
     "sets": _mapping(_list),
@@ -111,8 +111,10 @@ _CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
 _AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
 _SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
 _SYSTEM |= {"operations": _mapping(_operation)}
-_CAPACITY = {key: _SYSTEM[key] for key in ("title", "parameters", "components", "structure")} | {"demand": _text}
-_FAULT_TREE = {key: _COMMON[key] for key in ("title", "parameters")}
+_CAPACITY = {key: _SYSTEM[key] for key in ("title", "parameters", "measures", "components", "structure")} | {
+    "demand": _text
+}
+_FAULT_TREE = {key: _COMMON[key] for key in ("title", "parameters", "measures")}
 _FAULT_TREE |= {"events": _mapping(_component), "gates": _mapping(_text), "top": _text}
 _KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
     "ctmc": (CTMC, _CHAIN, ("transitions",)),

@@ -42,14 +42,16 @@ def _at_the_demand(method: _Method) -> _Method:
     @wraps(method)
     def chosen(self: Capacity, *arguments: Any) -> Any:
         usual = method(self, *arguments)
-        if not self._demand or not self._demand.names or not isinstance(usual, Formula):
+        if not self.demand or not self.demand.names or not isinstance(usual, Formula):
             return usual
 
         def derive(request: Request) -> Expression:
-            demand = substitute(self._demand or ZERO, request.fixed)
+            demand = substitute(self.demand or ZERO, request.fixed)
             if demand.names:
                 names = listing(sorted(demand.names))
-                raise NoFormulaError(f"it moves in steps with the demand. Leave {names} out of --keep, or use subs")
+                raise NoFormulaError(
+                    f"it moves in steps with the demand. Put in the value of {names}, by subs or --keep"
+                )
             found: Formula = method(self._with_demand(demand), *arguments)
             return found.derive(request)
 
@@ -92,11 +94,12 @@ class Capacity(System):
             name: self._source(name, x, {key: places[level] for key, level in own[name].items()}, reader, scope)
             for name, x in given.items()
         }
-        self._demand = None if demand is None else scope.read(demand, "the demand", ("demand",), Must.NOT_BE_NEGATIVE)
+        self.demand = None if demand is None else scope.read(demand, "the demand", ("demand",), Must.NOT_BE_NEGATIVE)
         unit = math.lcm(*(int(level.q) for level in self._levels))
         total = LevelSum([int((level * unit).p) for level in self._levels])
         self._assemble(Composer(self.components, _rules(total)).one(structure_syntax(structure)), reader)
-        if self._demand and (missing := self._demand.names - self.parameters.defaults.keys()):
+        self.stepwise = self.demand.names if self.demand else frozenset()
+        if self.demand and (missing := self.demand.names - self.parameters.defaults.keys()):
             raise ModelError(f"the demand needs a value for {listing(sorted(missing))}", ("demand",))
 
     def _source(self, name: str, given: Any, states: Mapping[Any, int], reader: Reader, scope: Scope) -> Source:
@@ -111,7 +114,7 @@ class Capacity(System):
 
     @property
     def _up(self) -> frozenset[int]:  # type: ignore[override]
-        demand = self._demand and substitute(self._demand, self.parameters.defaults)
+        demand = self.demand and substitute(self.demand, self.parameters.defaults)
         meets = (sign(Number(level) - demand) >= 0 if demand else level > 0 for level in self._levels)
         return self._memo.get("up", lambda: frozenset(state for state, is_up in enumerate(meets) if is_up))
 
@@ -127,7 +130,7 @@ class Capacity(System):
     def _with_demand(self, demand: Expression) -> Capacity:
         def fixed() -> Capacity:
             system = copy.copy(self)
-            system._demand, system._memo = demand, Memo()
+            system.demand, system._memo = demand, Memo()
             return system
 
         return self._memo.get(("demand", demand), fixed)
@@ -155,9 +158,9 @@ class Capacity(System):
         return self._in_the_long_run(self._shortfalls())
 
     def _shortfalls(self) -> dict[int, fmpq]:
-        if self._demand is None:
+        if self.demand is None:
             raise MeasureError("the model has no demand. Give it as demand")
-        demand = substitute(self._demand, self.parameters.defaults)
+        demand = substitute(self.demand, self.parameters.defaults)
         if not isinstance(demand, Number):
             raise MeasureError(f"the demand must be a rational number, but is {brief(demand)}")
         return {state: demand.value - self._levels[state] for state in self._possible if state not in self._up}
@@ -168,21 +171,21 @@ class Capacity(System):
 
     def simulation(self, laboratory: Any) -> Any:
         found = super().simulation(laboratory)
-        demand = number(substitute(self._demand or ZERO, self.parameters.defaults))
+        demand = number(substitute(self.demand or ZERO, self.parameters.defaults))
         unmet = [max(demand - float(level), 0) for level in self._levels]
         found.shortfall, found.steady_shortfall = partial(found.expected, unmet), partial(found.averaged, unmet)
         return found
 
-    def usual_measures(self) -> list[str]:
-        usual = super().usual_measures()
+    def _usual_measures(self) -> list[str]:
+        usual = super()._usual_measures()
         means = ["mean", "shortfall"] if "mean" in usual or TIME.name not in self._timing.used else []
         means = means or ["steady_mean", "steady_shortfall"] * ("availability" in usual)
         shown = [text for text in usual if "(" not in text or len(self._possible) <= _MOST_LEVELS_LISTED]
-        return list(dict.fromkeys(shown + means[: 1 + bool(self._demand)]))
+        return list(dict.fromkeys(shown + means[: 1 + bool(self.demand)]))
 
     def summary(self) -> list[str]:
         lines = [f"capacity: {self.structure}", f"levels: {listing(self.states[k] for k in self._possible)}"]
-        return [*lines, f"demand: {brief(self._demand)}" if self._demand else "up: above 0", *super().summary()[3:]]
+        return [*lines, f"demand: {brief(self.demand)}" if self.demand else "up: above 0", *super().summary()[3:]]
 
 
 def _rules(total: Rule) -> dict[str, Rule]:

@@ -15,6 +15,7 @@ from analytic.symbolic.formula import Formula
 from analytic.symbolic.parameters import Assignments, Parameters, Scope
 from analytic.symbolic.parser import Quantity
 from analytic.symbolic.request import Memo, Request
+from analytic.symbolic.tidy import simplest
 from valm.algebra.moments import Expectations, Readout
 from valm.algebra.processes import Levelled, Lifetime
 from valm.algebra.vector import Vector
@@ -251,16 +252,17 @@ class System(StateModel):
         request = _numeric(system._with_time | replace(goal.parameters, defaults={}))
         return requirement(inverse.responses(system.plant, unit, request), goal.source.at_time(request))
 
-    def entry_of(self, component: str, state: State) -> Formula:
-        """The probability at time t that a component is in a state."""
+    def entry_of(self, component: str, state: State, timed: bool = True) -> Formula:
+        """The probability that a component is in a state: at time t, or in the long run."""
         if component not in self.components:
             raise unknown("component", component, self.components)
         source, index = self.components[component], self._space.index(state)
 
         def derive(request: Request) -> Expression:
-            return source.at_time(request)[index]
+            entry = (source.at_time if timed else source.in_the_long_run)(request)[index]
+            return entry if timed or request.numeric else simplest(entry, request.budget)
 
-        return Formula(derive, self.parameters | source.timing)
+        return Formula(derive, self.parameters | source.timing if timed else self.parameters)
 
     def _unit(self, component: str) -> Unit:
         """The unit of that name or, where there are only copies of the component, the first of them."""
@@ -276,7 +278,7 @@ class System(StateModel):
 
         return SystemSimulation(self.plant, self._space, self._unit, self._values, laboratory)
 
-    def usual_measures(self) -> list[str]:
+    def _usual_measures(self) -> list[str]:
         names = [self._space.argument(index) for index in self._possible] if len(self.states) > 2 else []
         at_time = [*(f"probability({name})" for name in names), "point_availability", "point_unavailability"]
         moments, sources = ["mean", "std"] if names else [], {unit.source for unit in self._network.units}

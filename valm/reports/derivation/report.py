@@ -39,7 +39,10 @@ def report(
 ) -> Document:
     """The document. `solve` gives a formula's answer, in the symbols and to the digits that are wanted."""
     say = Phrases(language)
-    parts = [*definition(model, say), *equations(model, say)]
+    parts = [
+        *definition(model, say),
+        *equations(model, say, any(TIME.name in x.parameters.used for x in formulas.values())),
+    ]
     quantities = [x for part in parts if isinstance(part, Working) for _, x in part.rows]
     answers = {x: solve(x) for x in (*quantities, *formulas.values()) if isinstance(x, Formula)}
     shown = [x for each in answers.values() for x in each.expressions if length(x) <= _LONGEST_SHOWN]
@@ -116,7 +119,10 @@ def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:
             times = sorted(
                 {round(end * k / _POINTS) if whole else float(f"{end * k / _POINTS:.4g}") for k in range(_POINTS + 1)}
             )
-            found = sweep(dict(list(group.items())[:_MOST_CURVES]), t=times)
+            # Of many states, the first and the last are the best and the worst.
+            curves = list(group.items())
+            del curves[_MOST_CURVES // 2 : -_MOST_CURVES // 2]
+            found = sweep(dict(curves), t=times)
             found = found.with_values(list(found.rows(6)))
             tops = [float(values.max()) for values in found.values.values()]
             plots.append(Plot(found, log_y=0 < min(tops) < max(tops) / 100))
@@ -124,7 +130,7 @@ def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:
 
 
 def _in_time(model: Model) -> list[str]:
-    usual = model.with_values(t=0).usual_measures()
+    usual = model.with_values(t=0)._usual_measures()
     return usual + ["point_unavailability"] * ("point_availability" in usual)
 
 
@@ -132,10 +138,9 @@ def _horizon(model: Model, formula: Formula, until_failure: bool) -> float:
     """A round time by which a measure has done most of what it does."""
     if any(each.expression == TIME and each.must is Must.NOT_EXCEED_ONE for each in formula.parameters.conditions):
         return 1
-    end = _typical_time(model, until_failure)
     if TIME.name in model.parameters.defaults and (given := number(model.parameters.defaults[TIME.name])):
-        end = given if end is None or model.parameters.over_time else max(end, given) if until_failure else end
-    end = end or 10
+        return given
+    end = _typical_time(model, until_failure) or 10
     unit = 10 ** math.floor(math.log10(end))
     return float(math.ceil(end / unit - 1e-9) * unit)
 

@@ -12,9 +12,11 @@ from analytic.symbolic.expression import Expression, Symbol, add
 from analytic.symbolic.parser import as_expression
 from analytic.symbolic.printing import Indexed
 from analytic.symbolic.tidy import simplest
+from valm.algebra.processes import Levelled
 from valm.reports.derivation.document import Block, Heading, Paragraph, Table
 from valm.reports.derivation.graphs import drawing_of
 from valm.reports.derivation.phrases import Phrases
+from valm.systems.capacity import Capacity
 from valm.systems.system import System
 
 _MOST_ROWS = 60
@@ -69,11 +71,14 @@ def definition(model: Model, say: Phrases) -> Iterator[Part]:
         if model.kind == "fault-tree":
             words = [say("A fault tree, drawn as a block diagram. In the state 2 an event has occurred.")]
             rows[0] = [say("gate or event"), say("definition")]
+    words += [say("The demand is {}.", brief(model.demand))] if isinstance(model, Capacity) and model.demand else []
     words += [say("It works in {}.", listing(model.up, 30))] if model.up else []
     yield Paragraph(" ".join(words))
     yield drawing_of(model) or Paragraph(say("It is too large to be drawn."))
     yield Table(rows[: _MOST_ROWS + 1])
     yield from _cut_short(len(rows) - 1, say)
+    if named := [[name, text] for name, text in model.measures.items() if name != text]:
+        yield Table([[say("measure"), say("definition")], *named])
     if defaults := list(model.parameters.defaults.items())[:_MOST_ROWS]:
         yield Table([[say("parameter"), say("value")], *((Symbol(name), brief(value)) for name, value in defaults)])
 
@@ -98,11 +103,11 @@ def _transitions(process: Process, say: Phrases) -> list[Sequence[str | Expressi
     ]
 
 
-def equations(model: Model, say: Phrases) -> Iterator[Part]:
-    """The equations that the results solve."""
+def equations(model: Model, say: Phrases, timed: bool) -> Iterator[Part]:
+    """The equations that the results solve, some of which may be `timed`."""
     yield Heading(say("The equations"))
     if isinstance(model, System):
-        yield from _of_a_system(model, say)
+        yield from _of_a_system(model, say, timed)
     elif isinstance(model, Process):
         yield from _of_jumps(model, say) if isinstance(model, SemiMarkov) else _of_a_chain(model, say)
         yield from _cut_short(len(model.states), say)
@@ -151,11 +156,11 @@ def _of_jumps(process: SemiMarkov, say: Phrases) -> Iterator[Part]:
         yield Working([(visit, process.embedded([state])) for visit, state in zip(visits, states, strict=False)])
         yield Paragraph(say("Weighted by the sojourns, they give the fractions of time."))
         weights = [visit * Indexed("m", visit.index) for visit in visits]
-        cycle = Indexed("T", "")
+        cycle = Indexed("T", "Σ")
         yield Working([(Indexed("p", "j"), Indexed("a", "j") * Indexed("m", "j") / cycle), (cycle, add(*weights))])
 
 
-def _of_a_system(system: System, say: Phrases) -> Iterator[Part]:
+def _of_a_system(system: System, say: Phrases, timed: bool) -> Iterator[Part]:
     network = system.plant.network
     words = say(
         "Each operation gives the state F of its result from the states of its operands. The probability of a state "
@@ -177,8 +182,18 @@ def _of_a_system(system: System, say: Phrases) -> Iterator[Part]:
         names.setdefault(source, []).append(name)
     for own in list(names.values())[:_MOST_COMPONENTS]:
         source = system.components[own[0]]
-        entries = {system.states[k]: system.entry_of(own[0], system.states[k]) for k in sorted(source.support)}
+        in_time = timed or not isinstance(source, Levelled)
+        entries = {system.states[k]: system.entry_of(own[0], system.states[k], in_time) for k in sorted(source.support)}
+        if isinstance(source, Levelled):
+            yield Paragraph(f"{listing(own)}. {say(_KINDS[source.process.kind])}")
+            yield from filter(None, [drawing_of(source.process)])
+            yield Table(_transitions(source.process, say)[: _MOST_ROWS + 1])
         if len(entries) > 6:
             entries = {state: entries[state] for state in (*list(entries)[:2], list(entries)[-1])}
         yield Paragraph(say("The probabilities of the states of {}.", listing(own)))
-        yield Working([(Indexed("P", str(state), "(t)" * source.changes), entry) for state, entry in entries.items()])
+        yield Working(
+            [
+                (Indexed("P", str(state), "(t)" * (source.changes and in_time)), entry)
+                for state, entry in entries.items()
+            ]
+        )
