@@ -3,11 +3,11 @@
 import argparse
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any
 
-from analytic.errors import ModelError
+from analytic.errors import ModelError, ValmError
 from valm.cli.options import positive
 
 _MOST_JOBS = 61
@@ -40,10 +40,12 @@ class _Processes(Executor):
     def __init__(self, count: int) -> None:
         import multiprocessing
 
+        others = set(multiprocessing.active_children())
         self._pool = multiprocessing.get_context("spawn").Pool(count, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+        self._workers = set(multiprocessing.active_children()) - others
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
-        future = Future[Any]()
+        future = _Watched(lambda: all(each.is_alive() for each in self._workers))
         future.set_running_or_notify_cancel()
         self._pool.apply_async(function, arguments, keywords, future.set_result, future.set_exception)
         return future
@@ -51,6 +53,20 @@ class _Processes(Executor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._pool.terminate()
         self._pool.join()
+
+
+class _Watched(Future[Any]):
+    """A pool replaces a worker that dies, but the result that it owed never comes."""
+
+    def __init__(self, all_alive: Callable[[], bool]) -> None:
+        super().__init__()
+        self._all_alive = all_alive
+
+    def result(self, timeout: float | None = None) -> Any:
+        while timeout is None and not wait([self], 0.2).done:
+            if not self._all_alive():
+                raise ValmError("a worker was stopped, perhaps for lack of memory. Try fewer --jobs")
+        return super().result(timeout)
 
 
 @contextmanager

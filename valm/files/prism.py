@@ -28,7 +28,9 @@ def read_prism(path: Path, reading: Reading) -> Definition:
         import stormpy
     except ImportError:
         raise ModelError('PRISM files need stormpy. In a clone of valm, run: pip install ".[prism]"') from None
-    text, defaults = _prepared(re.sub(r"//.*", "", read_text(path, reading.dialect.encoding)), reading, path)
+    # Comments go, and so do the unusual spaces of text that was pasted from a page, which Storm refuses.
+    plain = re.sub(r"//.*|[^\S\n ]", " ", read_text(path, reading.dialect.encoding))
+    text, defaults = _prepared(plain, reading, path)
     with _storm(stormpy, path, text.count("\n") + 1 - len(reading.labels)), tempfile.TemporaryDirectory() as folder:
         (copy := Path(folder) / "model.prism").write_text(text, encoding="utf-8")
         parse = partial(stormpy.parse_prism_program, copy, prism_compatibility=True, simplify=False)

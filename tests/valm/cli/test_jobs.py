@@ -1,12 +1,15 @@
+import os
 import signal
 import subprocess
 import sys
+from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from analytic import sweep
+from analytic import ValmError, sweep
 from valm import load
+from valm.cli.jobs import workers
 
 SWEEP = ["sweep", "radio_station.yaml", "steady(ready)", "--numeric", "--vary", "h24=1:9:1"]
 SIMULATE = ["simulate", "pump.yaml", "--seed", "3", "--transitions", "20000", "--runs", "7", "--format", "json"]
@@ -16,6 +19,11 @@ SIMULATE = ["simulate", "pump.yaml", "--seed", "3", "--transitions", "20000", "-
 def test_processes_give_the_same_results(arguments, command):
     alone, together = command(*arguments), command(*arguments, "--jobs", "2")
     assert (together.status, together.out) == (0, alone.out)
+
+
+def test_a_worker_that_dies_is_an_error_and_no_hang():
+    with workers(Namespace(scheduler=None, jobs=2)) as executor, pytest.raises(ValmError, match="worker was stopped"):
+        executor.submit(os._exit, 1).result()
 
 
 def test_any_executor():
@@ -38,17 +46,7 @@ def test_dask_on_this_machine(command):
 @pytest.mark.skipif(sys.platform == "win32", reason="signals")
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_leaves_no_file_and_no_traceback(jobs, tmp_path):
-    long = [
-        "sweep",
-        "examples/radio_station.yaml",
-        "--numeric",
-        "--vary",
-        "h24=1:9",
-        "--points",
-        "3000",
-        "--jobs",
-        jobs,
-    ]
+    long = f"sweep examples/radio_station.yaml --numeric --vary h24=1:9 --points 3000 --jobs {jobs}".split()
     with subprocess.Popen(
         [sys.executable, "-m", "valm", *long, "-o", tmp_path / "out.csv"], stderr=subprocess.PIPE
     ) as run:

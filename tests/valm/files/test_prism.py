@@ -52,6 +52,10 @@ def test_an_undefined_rate_stays_a_symbol(prism):
     assert pair.reward("cost").value() == pytest.approx(100 / 5 + 3 * 0.5 * 3 / 5, rel=1e-15)
 
 
+def test_spaces_pasted_from_a_page(prism):
+    assert load(prism(PAIR.replace(" ", "\N{NO-BREAK SPACE}")), values={"N": 2, "lam": 0.25}).mttf().value() == 10
+
+
 def test_a_defined_constant_can_be_made_a_symbol(prism):
     mttf = load(prism(PAIR), values={"N": 2}, symbols=["mu"]).mttf()
     assert (str(mttf), mttf.value(lam=0.25)) == ("(3*lam + mu)/(2*lam**2)", 10)
