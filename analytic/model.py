@@ -10,7 +10,7 @@ from html import escape
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from analytic.errors import ExpressionError, MeasureError, ModelError, unknown, within
+from analytic.errors import ExpressionError, InputTypeError, MeasureError, ModelError, unknown, within
 from analytic.state_space import State, as_argument, as_mapping
 from analytic.study.averages import average
 from analytic.study.fits import fit
@@ -145,6 +145,8 @@ class Model(ABC):
         >>> unit.measure("8760*(1 - availability)")
         8760*lam/(lam + mu)
         """
+        if not isinstance(text, str):
+            raise InputTypeError(f'a measure is given as text, such as "mttf", and not as a {type(text).__name__}')
         with within((), f'the measure "{text}"'):
             return self._formula(measure_syntax(text))
 
@@ -161,6 +163,14 @@ class Model(ABC):
     def average(self, measure: str | Formula) -> Formula:
         """The average of M over the time from 0 to t."""
         return average(self._given(measure))
+
+    def laplace(self, measure: str | Formula, variable: str = "s") -> Formula:
+        """The Laplace transform of M."""
+        return self._given(measure).laplace(variable)
+
+    def z_transform(self, measure: str | Formula, variable: str = "z") -> Formula:
+        """The transform of M in discrete time."""
+        return self._given(measure).z_transform(variable)
 
     def derivative(self, measure: str | Formula, parameter: Any) -> Formula:
         """dM/dp."""
@@ -260,3 +270,10 @@ class Model(ABC):
         if not isinstance(result, Formula):
             raise ExpressionError(f"{name} needs an argument, as in {name}({next(iter(result))})")
         return result
+
+
+def checked_model(model: Model) -> Model:
+    """A process or a system."""
+    if not isinstance(model, Model):
+        raise InputTypeError(f"expected a model, such as load gives, but got a {type(model).__name__}")
+    return model

@@ -8,6 +8,7 @@ from valm.systems.fault_tree import FaultTree
 from valm.systems.requirement import Requirement
 from valm.systems.system import Cause, System
 
+__version__ = "0.1.0"
 __all__ = [
     "Capacity",
     "Cause",

@@ -16,13 +16,14 @@ from analytic.crosscheck.samplers import require_values
 from analytic.crosscheck.simulation import ProcessSimulation
 from analytic.crosscheck.verdict import AGREES, DISAGREES, NOT_CHECKED, Outcome, checked_level, overall
 from analytic.errors import MeasureError, ModelError
-from analytic.model import Model, measure_syntax
+from analytic.model import Model, checked_model, measure_syntax
 from analytic.processes.process import Process
 from analytic.symbolic.expression import TIME
 from analytic.symbolic.syntax import Application, Chain, Literal, Name, Syntax
 from analytic.workers import mapped
 
 _PASSAGES = ("mttf", "time_to", "reach", "reward_until")
+_IN_STATES = ("probability", "point_availability", "point_unavailability", "reliability", "unreliability")
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
@@ -51,6 +52,10 @@ class CrossCheck:
         """It disagrees if any check does, and otherwise agrees if at least one does."""
         return overall(check.verdict for check in self.checks)
 
+    def __bool__(self) -> bool:
+        """True only if the results agree, so that it can be asserted."""
+        return self.verdict == AGREES
+
 
 def simulate(
     model: Model,
@@ -68,10 +73,12 @@ def simulate(
     >>> simulate(CTMC({"up -> down": 1, "down -> up": 9}, up=["up"]), ["availability", "mttf"], seed=1).verdict
     'agrees'
     """
-    defaults = model.parameters.defaults
+    defaults = checked_model(model).parameters.defaults
     require_values(model.parameters.used - defaults.keys())
-    texts = [measures] if isinstance(measures, str) else list(measures or ())
-    if not texts:
+    texts: list[Any] = (
+        list(measures) if isinstance(measures, Iterable) and not isinstance(measures, str) else [measures]
+    )
+    if is_usual := texts in ([], [None]):
         usual = model.usual_measures()
         texts = [
             x for x in usual if TIME.name in defaults or TIME.name not in model.measure(x).parameters.used
@@ -95,18 +102,22 @@ def simulate(
         simulation = (
             ProcessSimulation(model, laboratory) if isinstance(model, Process) else model.simulation(laboratory)
         )
-        return [_check(text, values[text], simulation, model, each_level) for text in job[1]]
+        return [_check(text, values[text], simulation, model, each_level, is_usual) for text in job[1]]
 
     found = {each.measure: each for some in mapped(checked, enumerate(groups.values()), executor) for each in some}
     return CrossCheck(tuple(found[text] for text in values), level, seed)
 
 
-def _check(text: str, value: float, simulation: Any, model: Model, level: float) -> Check:
+def _check(text: str, value: float, simulation: Any, model: Model, level: float, is_usual: bool) -> Check:
     try:
         with np.errstate(invalid="ignore"):
             return _judged(text, value, _estimate(measure_syntax(text), simulation, model), level)
     except TooLongError:
         return Check(text, value, NOT_CHECKED, reason="one history takes too many transitions")
+    except MeasureError as error:
+        if is_usual:
+            return Check(text, value, NOT_CHECKED, reason=str(error))
+        raise
 
 
 def chosen_seed(seed: int | None) -> int:
@@ -127,6 +138,10 @@ def _estimate(tree: Syntax, simulation: Any, model: Model) -> Estimate:
     match tree:
         case Name(name) if model.measures.get(name, name) != name:
             return _estimate(measure_syntax(model.measures[name]), simulation, model)
+        case Application("average", (Name(name) | Application(name) as inner,)) if name in _IN_STATES and isinstance(
+            simulation, ProcessSimulation
+        ):
+            return _estimate(inner, simulation.over_time(), model)
         case Name(name) | Application(name) if not name.startswith("_") and hasattr(simulation, name):
             arguments = tree.arguments if isinstance(tree, Application) else ()
             found: Estimate = getattr(simulation, name)(*(each.text for each in arguments if isinstance(each, Name)))
@@ -153,7 +168,9 @@ def _judged(text: str, value: float, found: Estimate, level: float) -> Check:
         return Check(text, value, DISAGREES, found.value)
     fits, rare = found.p_value(value) >= level, found.events < FEW_EVENTS
     if rare and (fits or not found.trials):
-        return Check(text, value, NOT_CHECKED, found.value, reason=f"too rare: {found.events:.0f} events were seen")
+        return Check(
+            text, value, NOT_CHECKED, found.value, reason=f"too few events decide it ({found.events:.0f} seen)"
+        )
     if not fits and not found.trials and (doubt := found.doubt or found.irregularity()):
         return Check(text, value, NOT_CHECKED, found.value, reason=doubt)
     return Check(text, value, AGREES if fits else DISAGREES, found.value, found.interval(level))

@@ -41,7 +41,7 @@ def pearson(laws: JumpLaws, edges: Array, level: float) -> Finding:
         return Finding(name, 1.0 if len(cells) else None, 0, 0, "the model leaves no choice", certain=True)
     statistic = float(((counts - expected) ** 2 / expected).sum())
     tails = [binomial_p_value(*cell) for cell in zip(counts, totals, chances, strict=True)]
-    worst = int(np.argmin(tails))
+    worst = int(np.argmin(np.where(chances < 1, tails, 2)))
     digits = max(4, len(str(int(expected[worst]))))
     detail = (
         f"{laws.name(*laws.graph.edges[cells[worst]])}: {counts[worst]} seen, {expected[worst]:.{digits}g} expected"
@@ -76,8 +76,8 @@ def memory(laws: JumpLaws, runs: list[Array], depth: int) -> Finding:
             worst = min(worst, (float(special.chdtrc(own_df, own)) if own_df else 1.0, context))
     if not df:
         return Finding(name, None, detail="too few data, or the model leaves no choice")
-    detail = f"the strongest sign of it is in what follows {worst[1]}"
-    return Finding(name, float(special.chdtrc(df, statistic)), statistic, df, detail)
+    p_value = float(special.chdtrc(df, statistic))
+    return Finding(name, p_value, statistic, df, f"it shows most in what follows {worst[1]}" * (p_value < 0.05))
 
 
 def _independence(rows: Array, columns: Array, counts: Array) -> tuple[float, int]:

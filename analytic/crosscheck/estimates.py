@@ -17,14 +17,16 @@ from analytic.crosscheck.replicas import FEW_EVENTS
 from analytic.crosscheck.samplers import require_values
 from analytic.crosscheck.slips import slipped
 from analytic.crosscheck.verdict import Finding, Verdict, explained, judged
-from analytic.errors import MeasureError, ModelError, ValmError, within
-from analytic.model import Model, measure_syntax
+from analytic.errors import InputTypeError, MeasureError, ModelError, ValmError, within
+from analytic.model import Model, checked_model, measure_syntax
 from analytic.processes.process import Process
 from analytic.state_space import StateSpace
 from analytic.symbolic.expression import TIME
 from analytic.symbolic.syntax import Application, Name
 
 _PROBABILITIES = ("probability", "point_availability", "point_unavailability", "reliability", "unreliability", "reach")
+_FRACTIONS = (*_PROBABILITIES, "steady", "availability", "unavailability", "embedded", "jump")
+_TIMES = ("mttf", "time_to", "sojourn", "mean_uptime", "mean_downtime")
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,14 @@ class Reported:
 
 def verify_estimates(
     model: Model,
-    estimates: Iterable[Reported] | Mapping[Any, Any],
+    estimates: Iterable[Any] | Mapping[Any, Any],
     *,
     transitions: int | None = None,
     level: float = 0.01,
 ) -> Verdict:
-    """Test estimates. A mapping gives each state or measure an estimate, or an array of replications.
+    """Test `Reported` estimates, or a mapping from states or measures to estimates or to arrays of replications.
+
+    A bare array has a column for each state.
 
     Those with no error of their own need the number of `transitions` of the path that they come from.
 
@@ -62,11 +66,8 @@ def verify_estimates(
     >>> verify_estimates(unit, {"up": 0.5001, "down": 0.4999}, transitions=10_000).slips
     ('visits are counted in place of time',)
     """
-    if isinstance(estimates, Mapping):
-        pairs = estimates.items()
-        estimates = [Reported(key, replications=x) if np.ndim(x) else Reported(key, x) for key, x in pairs]
     rows = []
-    for entry, row in enumerate(estimates):
+    for entry, row in enumerate(_reported(estimates, checked_model(model))):
         with within(("data", entry)):
             rows.append(_completed(row, model))
     if not rows:
@@ -86,6 +87,27 @@ def verify_estimates(
     return verdict if verdict.slips else explained(verdict, others)
 
 
+def _reported(given: Any, model: Model) -> list[Reported]:
+    if not isinstance(given, Mapping):
+        rows = list(given) if isinstance(given, Iterable) else [given]
+        if all(isinstance(each, Reported) for each in rows):
+            return rows
+        try:
+            given = dict(zip(model.states, np.array(rows, dtype=float).T, strict=True))
+        except (TypeError, ValueError):
+            raise InputTypeError(
+                f"an array of estimates needs a column for each of {len(model.states)} states"
+            ) from None
+    if any(isinstance(each, tuple) and len(each) == 2 for each in given.values()):
+        raise InputTypeError("a pair is in doubt. Give Reported(measure, estimate, error), or replications in a list")
+    return [Reported(key, replications=x) if np.ndim(x) else Reported(key, x) for key, x in given.items()]
+
+
+def _function(measure: str) -> str:
+    tree = measure_syntax(measure)
+    return (tree.function if isinstance(tree, Application) else tree.text if isinstance(tree, Name) else "").lower()
+
+
 def _completed(row: Reported, model: Model) -> Reported:
     """With a measure in place of a state, and an error in place of whatever gives one."""
     space, text = StateSpace(model.states), str(row.measure)
@@ -98,7 +120,12 @@ def _completed(row: Reported, model: Model) -> Reported:
         values = np.asarray(row.replications, dtype=float)
         if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
             raise ModelError(f"{text} needs two or more replications, all finite numbers")
-        error = float(values.std(ddof=1)) / math.sqrt(len(values))
+        are_outcomes = _function(text) in _PROBABILITIES and np.isin(values, (0, 1)).all()
+        error = None if are_outcomes else float(values.std(ddof=1)) / math.sqrt(len(values))
+        if error and _function(text) in _TIMES and values.min() > 0:
+            # A few skewed times tend to understate their spread, and their logarithms do so less.
+            dispersion = 2 * float(np.log(values.mean() / values).mean()) / (len(values) - 1)
+            error = max(error, float(values.mean()) * math.sqrt(max(dispersion, 0)))
         return Reported(text, f"{values.mean():.15e}", error, count=len(values), time=row.time)
     for size in (each for each in (row.error, row.half_width) if each is not None and not 0 <= each < math.inf):
         raise ModelError(f"the error of {text} is {size}, but must not be negative")
@@ -118,10 +145,11 @@ def _tests(model: Model, rows: Sequence[Reported], transitions: int | None) -> l
             require_values(formula.parameters.used - formula.parameters.defaults.keys() - point.keys())
             true, (estimate, unit), tree = float(formula.decimal(15, point)), _read(row), measure_syntax(row.measure)
             name = row.measure + f" at t = {row.time}" * (row.time is not None)
-            found = Finding(name, None, detail=f"{estimate:.6g}, and {true:.6g} in the model")
+            found = Finding(name, None, detail=f"{_short(estimate)}, and {_short(true)} in the model")
             # A bare 0 or 1 has dropped its zeros, and was not rounded to a whole number.
             unit = min(unit, finest, 1e-3) if estimate in (0, 1) else unit
-            function = tree.function if isinstance(tree, Application) else tree.text if isinstance(tree, Name) else ""
+            if (function := _function(row.measure)) in _FRACTIONS and estimate > 1.5:
+                raise ModelError(f"{name} is a probability, but its estimate is {estimate:g}. Mark percentages with %")
             if row.error is not None:
                 findings.append(_by_its_error(found, estimate, true, unit, row))
             elif row.count and function in _PROBABILITIES:
@@ -134,7 +162,7 @@ def _tests(model: Model, rows: Sequence[Reported], transitions: int | None) -> l
                 )
             else:
                 remedy = "a standard error, a half-width or replications"
-                remedy += ", or the length of the run with --transitions" * (transitions is None)
+                remedy += ", or the length of the run in transitions (--transitions)" * (transitions is None)
                 raise MeasureError(f"there is no way to judge the error of {row.measure}. Give {remedy}")
     return findings
 
@@ -143,7 +171,15 @@ def _by_its_error(found: Finding, estimate: float, true: float, unit: float, row
     if not row.error and estimate in (0, 1) and abs(estimate - true) < 1e-3:
         return replace(found, detail=f"{found.detail}: too rare to have been seen")
     score = (estimate - true) / math.hypot(row.error or 0, unit / 12**0.5, 1e-12 * estimate, 1e-300)
-    p_value = float(2 * special.stdtr(_df(row), -abs(score)))
+    deviation = score
+    if (
+        _function(row.measure) in _TIMES
+        and min(estimate, true) > 0
+        and 1e-4 < abs(excess := estimate / true - 1) < 1e99
+    ):
+        # Times are skewed, and a low mean comes with a low error. This is the root of a gamma law's deviance.
+        deviation *= estimate / true / excess * math.sqrt(2 * (excess - math.log(estimate) + math.log(true)))
+    p_value = float(2 * special.stdtr(_df(row), -abs(deviation)))
     return replace(found, p_value=p_value, statistic=score, df=row.count and row.count - 1)
 
 
@@ -160,6 +196,10 @@ def _by_the_model(found: Finding, miss: float, error: float, events: float) -> F
         detail = f"{found.detail}: only {events:.2g} events are expected"
         return replace(found, p_value=1 / max(score**2, 1), statistic=score, detail=detail, weak=True)
     return replace(found, p_value=float(2 * special.ndtr(-abs(score))), statistic=score)
+
+
+def _short(value: float) -> str:
+    return f"{value:.12g}" if abs(value - 1) < 1e-4 else f"{value:.6g}"
 
 
 def _df(row: Reported) -> float:

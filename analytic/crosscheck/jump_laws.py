@@ -11,7 +11,7 @@ import scipy.sparse.linalg
 from analytic.crosscheck.ratios import Ratio, Ratios
 from analytic.crosscheck.samplers import Array, sampler_of
 from analytic.errors import MeasureError
-from analytic.model import Model
+from analytic.model import Model, checked_model
 from analytic.processes.edges import arrow
 from analytic.processes.laws.arrays import bounds, inverse_survival, survival_of
 from analytic.processes.laws.law import Law
@@ -48,7 +48,7 @@ class JumpLaws:
     """The edges are numbered as the sampler numbers them. A CTMC's self-loops do not show, and have no chance."""
 
     def __init__(self, process: Model) -> None:
-        if not isinstance(process, Process):
+        if not isinstance(process := checked_model(process), Process):
             raise MeasureError(
                 f"a path is tested against a process, and this model is a {process.kind}. Give estimates"
             )

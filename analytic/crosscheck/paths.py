@@ -60,7 +60,9 @@ def timed_runs(times: Any, states: Array, runs: Any) -> list[Run]:
         raise ModelError("a trace needs one finite time for each state")
     back = np.concatenate([[False], np.diff(moments) < 0])
     if runs is None and back.mean() > 0.3 and len(set(moments[back].tolist())) > 0.3 * back.sum() > 1:
-        raise ModelError("the times do not increase. Give the moments at which states are entered, and not durations")
+        raise ModelError(
+            "the times do not increase. Give the moments at which states are entered, or a column duration"
+        )
     groups, rounding = entries_by_run(np.cumsum(back) if runs is None else runs, len(states)), _rounding(moments)
     for entries in groups:
         for wrong in entries[1:][np.diff(moments[entries]) < 0][:1]:
@@ -69,7 +71,7 @@ def timed_runs(times: Any, states: Array, runs: Any) -> list[Run]:
 
 
 def _rounding(times: Array) -> Array:
-    """Half a unit of the last decimal or significant digit that the times all stop at."""
+    """Half a unit of the last decimal or significant digit that the times all stop at, and that of their floats."""
     scales = 10.0 ** np.floor(np.log10(np.abs(times) + 1e-300))
 
     def finest(units: Array) -> Array:
@@ -79,4 +81,8 @@ def _rounding(times: Array) -> Array:
                 return units / 10**digits
         return np.zeros_like(units)
 
-    return np.maximum(finest(np.ones_like(times)), finest(scales)) / 2 + 1e-12 * np.abs(times)
+    with np.errstate(over="ignore"):
+        is_single = all(x in (float(np.float32(x)), float(str(np.float32(x)))) for x in times[-200:].tolist())
+    return np.maximum(finest(np.ones_like(times)), finest(scales)) / 2 + (2**-23 if is_single else 1e-12) * np.abs(
+        times
+    )

@@ -72,7 +72,7 @@ class ProcessSimulation:
         pairs = zip(counts, self._sampler.edges, strict=True)
         count, edge = min(((n, x) for n, x in pairs if x[0] in sources and x in self._possible), default=(math.inf, ()))
         names = (self._process.states[state] for state in edge)
-        return f"{arrow(*names)} was seen only {count:.0f} times" if count < FEW_EVENTS else ""
+        return f"{arrow(*names)} is too rare ({count:.0f} seen)" if count < FEW_EVENTS else ""
 
     def _new_levels(self, timed: bool, stop: frozenset[int]) -> tuple[Array, int]:
         sampler, horizon = self._timed if timed else (self._sampler, math.inf)
@@ -82,6 +82,10 @@ class ProcessSimulation:
     def _ending_in(self, states: Collection[int], timed: bool, stop: frozenset[int] = frozenset()) -> Estimate:
         counts, trials = self._levels(timed, stop)
         return Estimate.proportion(counts[list(states)].sum(axis=0), trials)
+
+    def over_time(self) -> "ProcessSimulation":
+        """The same, with each probability at t replaced by its average up to t."""
+        return _Averaging(self._process, self._laboratory) if self._timed[1] else self
 
     def _new_walk(self, states: frozenset[int]) -> Tally:
         """Batches of a path within a closed class, after one that is left out."""
@@ -197,3 +201,17 @@ class ProcessSimulation:
 
         counts, trials = self._laboratory.histogram(agreeing, 2)
         return Estimate.proportion(counts[1], trials)
+
+
+class _Averaging(ProcessSimulation):
+    def _ending_in(self, states: Collection[int], timed: bool, stop: frozenset[int] = frozenset()) -> Estimate:
+        """The share of the time spent in the states. A history that stops spends the rest where it is."""
+        (sampler, horizon), inside = self._timed, self._mask(states) * 1.0
+        ensemble, course = Ensemble([sampler]), Course(horizon, self._mask(stop), inside)
+
+        def shares(count: int) -> Array:
+            found = ensemble.follow(self._laboratory, count, course)
+            rest = (horizon - found.times) * (inside * self._mask(stop))[found.levels]
+            return np.round((found.earned + rest) / horizon, 13)
+
+        return self._laboratory.mean(shares)

@@ -6,6 +6,7 @@ row gives the end, the rest of that sojourn is drawn from the model. Otherwise a
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,25 @@ def verify_trace(process: Model, times: Any, states: Any, *, runs: Any = None, l
     def tests(own: JumpLaws) -> list[Finding]:
         return _tests(own, sojourns, checked_level(level))
 
-    return explained(judged(tests(laws), level), slips_of(laws, tests))
+    def as_exits() -> list[Finding]:
+        try:
+            shifted = [Run(x.times[:-1], x.states[1:], x.rounding[:-1]) for x in found if len(x.times) > 1]
+            return _tests(laws, _sojourns(laws, shifted), level)
+        except ModelError:
+            return []
+
+    exits = "each time is that at which its state is left, and not entered", as_exits
+    return explained(judged([*tests(laws), *_sampling(found[0])], level), chain(slips_of(laws, tests), [exits]))
+
+
+def _sampling(run: Run) -> list[Finding]:
+    gaps = np.diff(run.times[:-1])
+    if len(gaps) < 20 or np.ptp(gaps) > 1e-6 * gaps[0] or (run.states[1:] != run.states[:-1]).all():
+        return []
+    detail = (
+        f"there is a row every {gaps[0]:g}, which hides shorter stays. If it disagrees, log each change at its time"
+    )
+    return [Finding("sampling", None, detail=detail)]
 
 
 def _step_by_step(run: Run) -> Array:
@@ -69,6 +88,8 @@ def _step_by_step(run: Run) -> Array:
 def _sojourns(laws: JumpLaws, runs: list[Run]) -> _Sojourns:
     everywhere = np.arange(laws.graph.size)
     loops, final = laws.edges_of(everywhere, everywhere) >= 0, np.bincount(laws.graph.sources, laws.chances) == 0
+    # Runs that all end on entering some states, as at the first failure, cut no sojourn short.
+    stops = ~np.isin(everywhere, np.concatenate([run.states[:-1] for run in runs]))
     parts, open_ends = [], []
     for run in runs:
         repeats = np.concatenate([[False], run.states[1:] == run.states[:-1]])
@@ -78,7 +99,7 @@ def _sojourns(laws: JumpLaws, runs: list[Run]) -> _Sojourns:
         times, states, rounding = run.times[kept] - run.times[0], run.states[kept], run.rounding[kept]
         targets = states[1:].copy()
         targets[-1:] = -1 if repeats[-1] else targets[-1:]
-        open_ends += [] if repeats[-1] or final[states[-1]] else [times[-1]]
+        open_ends += [] if repeats[-1] or final[states[-1]] or stops[states[-1]] else [times[-1]]
         parts.append((states[:-1], targets, np.diff(times), rounding[1:] + rounding[:-1], times[:-1]))
     sources, targets, lengths, slack, starts = map(np.concatenate, zip(*parts, strict=True))
     counted = (targets >= 0) | ~final[sources]
@@ -130,7 +151,7 @@ def _law(laws: JumpLaws, edge: int, seen: _Sojourns, drawn: Array) -> Finding:
     shortest, longest = seen.lengths - seen.slack, seen.lengths + seen.slack
     outside = (longest < stay.bounds[0]) | (shortest > stay.bounds[1])
     if outside.any():
-        return Finding(name, 0.0, detail=f"it cannot last {seen.lengths[outside][0]:g}", certain=True)
+        return Finding(name, 0.0, detail=f"it cannot last {seen.lengths[outside][0]:.10g}", certain=True)
     detail = f"mean {seen.lengths.mean():.4g} over {len(seen.lengths)}, and {stay.moment(1):.4g} in the model"
     if stay.bounds[0] == stay.bounds[1]:
         return Finding(name, 1.0, detail=detail, certain=True)

@@ -44,6 +44,10 @@ class Verdict:
         """It disagrees if any test does, and otherwise agrees if at least one does."""
         return overall(test.verdict for test in self.tests)
 
+    def __bool__(self) -> bool:
+        """True only if the data agree, so that it can be asserted."""
+        return self.verdict == AGREES
+
 
 def overall(outcomes: Iterable[Outcome]) -> Outcome:
     """One disagreement outweighs all else."""

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from analytic.errors import ValmError, unknown
+from valm import __version__
 from valm.cli.options import settle_format
 
 _COMMANDS = {
@@ -77,16 +78,17 @@ def _run(arguments: list[str]) -> int:
         operands = (
             x.metavar if x.nargs != "*" else f"[{x.metavar}...]" for x in parsers[name]._actions if not x.option_strings
         )
-        parsers[name].usage = f"valm {name} {' '.join(map(str, operands))} [OPTION...]"
+        needed = (
+            f"{x.option_strings[0]} {x.metavar}" for x in parsers[name]._actions if x.required and x.option_strings
+        )
+        parsers[name].usage = " ".join(map(str, ["valm", name, *operands, *needed, "[OPTION...]"]))
         # Only a command's own parser lets measures and options come in any order.
         options = parsers[name].parse_intermixed_args(rest)
         settle_format(options)
         status: int = command.run(options)
         return status
     if parser.parse_args(arguments).version:
-        from importlib.metadata import version
-
-        print(f"valm {version('valm')}")
+        print(f"valm {__version__}")
         return 0
     parser.print_help(sys.stderr)
     return _BAD_INPUT

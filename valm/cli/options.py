@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from analytic import CTMC
-from analytic.errors import ModelError, unknown
+from analytic.errors import ModelError, listing, unknown
 from analytic.model import Model
 from analytic.numeric.fixed_step import METHODS
 from analytic.symbolic.budget import DEFAULT_BUDGET
@@ -33,6 +33,7 @@ _BY_SUFFIX = {
     "gv": "dot",
     "yml": "yaml",
 }
+_NOT_TEXT = ("c", "csv", "docx", "excel", "html", "json", "latex", "ods", "odt", "pdf", "png", "svg", "xls", "yaml")
 
 
 def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formulas: bool = True) -> None:
@@ -61,6 +62,11 @@ def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formu
         add("--budget", type=positive, default=DEFAULT_BUDGET, metavar="TERMS", help="the most terms in a formula")
         add("--method", choices=list(METHODS), help="solve a CTMC in time by this method, to reproduce a table")
         add("--step", metavar="H", help="the fixed step of --method")
+    else:
+        add("--digits", type=_digits, default=12, metavar="N", help="significant digits in JSON (default: 12)")
+        # Every command takes these, so that one set of options serves a script. Only values are found here anyway.
+        add("--numeric", action="store_true", help=argparse.SUPPRESS)
+        add("--keep", help=argparse.SUPPRESS)
     add = parser.add_argument_group("reading files").add_argument
     add("--kind", metavar="KIND", help="ctmc or dtmc, where a table does not show it")
     add("--normalize", "--normalise", action="store_true", help="make rounded rows sum to 1, or to 0")
@@ -82,18 +88,21 @@ def add_level(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--level", type=float, default=0.01, metavar="P", help=words)
 
 
-def add_output(parser: argparse.ArgumentParser, formats: list[str]) -> None:
-    """Add the format, of which the first is the default, and the file."""
+def add_output(parser: argparse.ArgumentParser, formats: list[str], suffixes: Collection[str] = ()) -> None:
+    """Add the format, of which the first is the default, and the file. The command itself sees to the `suffixes`."""
     parser.add_argument(
         "--format", type=str.lower, choices=formats, help=f"default: by the name of the file, or {formats[0]}"
     )
-    parser.set_defaults(formats=formats)
+    parser.set_defaults(formats=formats, suffixes=suffixes)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to a file")
 
 
 def settle_format(options: argparse.Namespace) -> None:
     """Without --format, the suffix of the output file decides."""
-    named = _BY_SUFFIX.get(suffix := options.output.suffix[1:].lower(), suffix) if options.output else None
+    suffix = options.output.suffix.lower() if options.output else ""
+    named = _BY_SUFFIX.get(suffix[1:], suffix[1:])
+    if not options.format and named in _NOT_TEXT and named not in options.formats and suffix not in options.suffixes:
+        raise ModelError(f"this command writes no {suffix} file. Its formats are {listing(options.formats)}")
     options.format = options.format or (named if named in options.formats else options.formats[0])
 
 

@@ -15,6 +15,7 @@ _EXAMPLES = """examples:
   valm report radio_station.yaml -o report.html
   valm report two_of_three.yaml mttf --vary mu=0.1:1 --language ru --check -o report.tex
   valm report readiness.yaml -o graph.dot"""
+_TYPESET = (".pdf", ".docx", ".odt", ".png")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--transitions", type=positive, default=10**6, metavar="N", help="its length for each measure (default: 1e6)")
     add("--seed", type=int, default=1, metavar="N", help="its seed (default: %(default)s)")
     add_level(parser)
-    add_output(parser, ["html", "latex", "markdown", "dot"])
+    add_output(parser, ["html", "latex", "markdown", "dot"], _TYPESET)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -38,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     from valm.reports.derivation.graphs import as_dot
     from valm.reports.derivation.report import report, usual_plots
 
-    if options.output and options.output.suffix.lower() in (".pdf", ".docx", ".odt", ".png"):
+    if options.output and options.output.suffix.lower() in _TYPESET:
         raise ModelError("a report is written as .html, .tex or .md. For a PDF, compile the .tex or print the .html")
     if options.format == "markdown" and not options.output:
         raise ModelError("a report in Markdown has its pictures beside it, so it needs a file. Give one with -o")

@@ -7,13 +7,14 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from analytic.errors import MeasureError
+from analytic.errors import MeasureError, ModelError
 from analytic.model import Model
 from analytic.processes.process import Process
 from valm.cli.jobs import add_jobs, workers
 from valm.cli.options import add_level, add_model_options, add_output, opened, positive, put
 from valm.cli.progress import progress
 from valm.files.output import csv_text, writing
+from valm.files.tables import is_workbook
 from valm.reports.answers import Results
 from valm.reports.columns import paragraph
 
@@ -54,6 +55,8 @@ def run(options: argparse.Namespace) -> int:
     with opened(options) as model, progress("transitions") as advance, workers(options) as executor:
         if not isinstance(model, Process) and (options.runs or options.plot or options.trace or options.power):
             raise MeasureError(f"runs, traces and matrices are those of a process, and this model is a {model.kind}")
+        if options.trace and is_workbook(options.trace):
+            raise ModelError("a trace is written as CSV. Name its file .csv")
         found = simulate(
             model,
             options.measures,
@@ -64,7 +67,10 @@ def run(options: argparse.Namespace) -> int:
             executor=executor,
         )
         heading = [line for each in [*Results(model, []).heading(), f"seed: {found.seed}"] for line in paragraph(each)]
-        sections = [*_of_paths(model, options, found.seed, advance, executor), (check_text(found), check_json(found))]
+        sections = [
+            *_of_paths(model, options, found.seed, advance, executor),
+            (check_text(found), check_json(found, options.digits)),
+        ]
     if options.format == "json":
         put(options, json.dumps({k: v for _, part in reversed(sections) for k, v in part.items()}, indent=2) + "\n")
     else:

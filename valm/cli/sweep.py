@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_grid_options(parser, required=True)
     parser.add_argument("--plot", type=Path, metavar="FILE", help="also draw it, as PNG, SVG or PDF")
     add_jobs(parser)
-    add_output(parser, ["text", "csv", "json"])
+    add_output(parser, ["text", "csv", "json"], _PICTURES)
 
 
 def add_grid_options(parser: argparse.ArgumentParser, required: bool) -> None:

@@ -2,15 +2,18 @@
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from analytic.errors import MeasureError, ValmError
 from valm.cli.options import add_level, add_model_options, add_output, dialect_of, opened, positive, put
+from valm.reports.columns import paragraph
 
 _EXAMPLES = """examples:
   valm verify three_state.yaml sequence.txt
   valm verify radio_station.yaml trace.csv --level 0.05
   valm verify radio_station.yaml estimates.csv --transitions 50000"""
+_LINES_ARE_RUNS = "each line is a run of its own. To say so, put empty lines between them"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     """Test and write. The status is 1 if the data disagree."""
     from analytic.crosscheck import verify_estimates, verify_sequence, verify_trace
-    from valm.files.data import EstimateData, read_data
+    from valm.files.data import read_data
+    from valm.files.estimate_tables import EstimateData
     from valm.reports.verdicts import verdict_json, verdict_text
 
     with opened(options) as model:
@@ -40,6 +44,9 @@ def run(options: argparse.Namespace) -> int:
             elif data.times is None:
                 kind = f"a sequence of {len(data.states)} states"
                 found = verify_sequence(model, data.states, runs=data.runs, level=options.level)
+                is_in_lines = found.verdict == "disagrees" and 1 < len(set(data.lines)) < len(data.lines) / 2
+                if is_in_lines and verify_sequence(model, data.states, runs=data.lines, level=options.level):
+                    found = replace(found, slips=(*found.slips, _LINES_ARE_RUNS))
             else:
                 kind = f"a trace of {len(data.states)} rows"
                 found = verify_trace(model, data.times, data.states, runs=data.runs, level=options.level)
@@ -47,8 +54,11 @@ def run(options: argparse.Namespace) -> int:
             if error.place[:1] == ("data",) and isinstance(entry := error.place[1], int):
                 error.location = f"{options.data}:{data.lines[entry]}"
             raise
-    text = "\n".join([f"data: {kind}", "", *verdict_text(found)])
-    put(options, (json.dumps(verdict_json(found), indent=2) if options.format == "json" else text) + "\n")
+    text = "\n".join([f"data: {kind}", *paragraph(data.reading, first="  ", others="  "), "", *verdict_text(found)])
+    put(
+        options,
+        (json.dumps(verdict_json(found, options.digits), indent=2) if options.format == "json" else text) + "\n",
+    )
     if found.verdict == "not checked":
         raise MeasureError("the data are too few for any test")
     return int(found.verdict == "disagrees")

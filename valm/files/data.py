@@ -1,35 +1,23 @@
 """The output of somebody's simulator: a sequence of states, a timed trace, or a table of estimates."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
-from analytic.crosscheck import Reported
 from analytic.errors import ValmError, unknown
 from analytic.model import Model
+from valm.files.estimate_tables import EstimateData, in_columns, in_rows
+from valm.files.headings import Columns, columns_of, role_of
 from valm.files.tables import Dialect, Row, Table, is_workbook, parse_table, read_table
 from valm.files.text import read_text
 
 _MOST_BYTES = 500_000_000
 _MOST_TITLE_LINES = 10
-_HEADINGS = {
-    "time": r"t|times?|timestamp|clock|время|момент|zeit|temps",
-    "step": r"steps?|k|шаг|такт",
-    "duration": r"durations?|sojourns?|dt|holding|dwell|длительность",
-    "state": r"states?|status|measures?|metric|name|quantity|состояние|показатель|zustand|état",
-    "run": r"runs?|replication|replica|rep|trajectory|path|seed|прогон|опыт|реализация",
-    "count": r"n|count|replications|reps|samples|size|число",
-    "error": r"se|sem|stderr|err|error|(std|standard) ?err(or)?|ошибка|погрешность",
-    "deviation": r"sd|std|stdev|(std|standard) ?dev(iation)?|ско",
-    "low": r"(ci ?\d* ?)?(low|lower|lo)|lcl",
-    "high": r"(ci ?\d* ?)?(high|upper|hi)|ucl",
-    "half": r"(\d+ ?%? ?)?(half ?width|hw|ci ?\d*|margin|±)|полуширина",
-    "confidence": r"confidence",
-    "estimate": r"estimates?|est|value|mean|average|probability|p|fraction|simulated|оценка|значение|вероятность|доля",
-}
-_ORDER = ("error", "low", "high", *_HEADINGS)
+_WHOLE_FLOAT = re.compile(r"\d+\.\d*(e\+\d\d)?")
+_REMEDY = "time and state for a trace, or state and estimate, with se or half_width"
 
 
 @dataclass(frozen=True)
@@ -40,14 +28,7 @@ class PathData:
     lines: list[int]
     times: list[float] | None = None
     runs: Sequence[object] | None = None
-
-
-@dataclass(frozen=True)
-class EstimateData:
-    """Estimates with the lines that they stand on."""
-
-    estimates: list[Reported]
-    lines: list[int]
+    reading: str = ""
 
 
 def read_data(path: Path, model: Model, dialect: Dialect, confidence: float = 0.95) -> PathData | EstimateData:
@@ -57,14 +38,15 @@ def read_data(path: Path, model: Model, dialect: Dialect, confidence: float = 0.
     if text is not None and (sequence := _sequence(text, names)):
         return sequence
     table = read_table(path, dialect) if text is None else parse_table(text, path, dialect)
-    for index, row in enumerate(table.rows[:_MOST_TITLE_LINES]):
-        if columns := _columns(table, index, names):
-            body = [each for each in table.rows[index + 1 :] if each.cells != row.cells]
-            return _by_columns(replace(table, rows=body), columns, model, confidence)
-        if sum(_is_measure(cell, model) and not table.number(row, cell) for cell in row.cells) > 1 and _is_numeric(
-            table, index + 1
-        ):
-            return _by_header_of_measures(table, index, model)
+    for index, (header, first) in enumerate(pairwise(table.rows[: _MOST_TITLE_LINES + 1])):
+        columns = columns_of(table, header, first, names)
+        is_title = len(columns.headings) == 1 < len(first.cells)
+        measures = {} if "state" in columns.roles else _measures(table, columns, first, model)
+        if measures or ("state" in columns.roles and not is_title):
+            body = replace(table, rows=[row for row in table.rows[index + 1 :] if row.cells != header.cells] or [first])
+            if measures:
+                return in_columns(body, columns, measures, confidence)
+            return _by_columns(body, _settled(body, header, columns), model, confidence)
     return _by_shape(table, model, names, confidence)
 
 
@@ -75,7 +57,7 @@ def _sequence(text: str, names: set[str]) -> PathData | None:
     for number, line in enumerate(text.split("\n"), 1):
         states = _tokens(line, names, letters) if not line.startswith("#") else []
         if not names.issuperset(states):
-            is_header = any(_role(cell) in ("time", "step", "estimate", "run") for cell in states) and len(states) < 9
+            is_header = any(role_of(cell) in ("time", "step", "estimate", "run") for cell in states) and len(states) < 9
             if (
                 found.states
                 or number > _MOST_TITLE_LINES
@@ -97,69 +79,71 @@ def _tokens(line: str, names: set[str], letters: bool) -> list[str]:
         for cell in re.split(r"[,;\t]|->|→", line)
     ]
     words = [word for cell in cells for word in ([cell] if cell in names else cell.replace('"', " ").split())]
-    return list("".join(words)) if letters and names.issuperset("".join(words)) else words
+    return list("".join(words)) if letters and names.issuperset("".join(words)) else [_state(x, names) for x in words]
 
 
-def _role(heading: str) -> str | None:
-    words = " ".join(re.sub(r"[_.\-]", " ", heading.casefold()).split())
-    return next((role for role in _ORDER if re.match(rf"({_HEADINGS[role]})($|[ ,(\[%/])", words)), None)
+def _state(cell: str, names: set[str]) -> str:
+    """numpy and MATLAB save the state 1 as 1.000e+00."""
+    is_whole = cell not in names and _WHOLE_FLOAT.fullmatch(cell) and float(cell).is_integer()
+    return str(int(float(cell))) if is_whole else cell
 
 
-def _columns(table: Table, index: int, names: set[str]) -> dict[str, tuple[int, str]] | None:
-    """The column and the heading of each role. Columns with other headings have their numbers as roles."""
-    header, *following = table.rows[index : index + 2]
-    if not following:
-        return None
-    # R leaves out the heading of the rows' names.
-    cells = [""] * (len(following[0].cells) == len(header.cells) + 1) + header.cells
-    roles = [None if cell in names else _role(cell) for cell in cells]
-    if "state" not in roles and not cells[0] and "estimate" in roles:
-        roles[0] = "state"
-    if "state" not in roles or (len(cells) == 1 and len(following[0].cells) > 1):
-        return None
-    is_own = [role is not None and roles.count(role) == 1 for role in roles]
-    for role in (x for x in ("state", "time", "error", "half") if roles.count(x) > 1):
-        alike = ", ".join(cell for cell, own in zip(cells, roles, strict=True) if own == role)
-        raise table.error(header, f"several columns may hold the {role}: {alike}. Rename or remove all but one")
-    return {
-        str(role if own else k): (k, cell) for k, (role, cell, own) in enumerate(zip(roles, cells, is_own, strict=True))
-    }
+def _settled(table: Table, header: Row, columns: Columns) -> Columns:
+    """With a role for the numbers under unknown headings, unless the data make sense without them."""
+    roles, others = columns.roles, columns.others
+    if "estimate" in roles or not others:
+        return columns
+    keys = {tuple(row.cell(roles[x]) for x in ("state", "run", "time") if x in roles) for row in table.rows}
+    stems = {re.sub(r"\d+", "", columns.headings[k]) for k in others}
+    if len(others) > 1 and len(stems) == 1 and len(keys) == len(table.rows):
+        return columns
+    if roles.keys() & {"time", "step", "duration"}:
+        return replace(columns, others=())
+    if len(others) == 1:
+        numbers = [float(table.number_in(row, others[0])) for row in table.rows[:20]]
+        if len(keys) == len(table.rows):
+            return Columns(columns.headings, {**roles, "estimate": others[0]})
+        if all(second == first + 1 for first, second in pairwise(numbers)):
+            return Columns(columns.headings, roles)
+    raise table.error(header, f"it is unclear what is under {columns.quoted(others)}. Use the headings {_REMEDY}")
 
 
-def _cell(row: Row, column: int) -> str:
-    return row.cells[column] if column < len(row.cells) else ""
+def _by_columns(table: Table, columns: Columns, model: Model, confidence: float) -> PathData | EstimateData:
+    roles, names = columns.roles, set(map(str, model.states))
+    if "estimate" in roles or columns.others:
+        return in_rows(table, columns, confidence)
 
+    def numbers(role: str) -> list[float]:
+        return [float(table.number_in(row, roles[role])) for row in table.rows]
 
-def _number(table: Table, row: Row, column: int) -> str:
-    if (found := table.number(row, cell := _cell(row, column))) is None:
-        raise table.error(row, f'expected a number in column {column + 1}, but found "{cell}"')
+    states, lines = [_state(row.cell(roles["state"]), names) for row in table.rows], [row.line for row in table.rows]
+    runs: Sequence[object] | None = [row.cell(roles["run"]) for row in table.rows] if "run" in roles else None
+    clock = next((x for x in ("time", "duration", *["step"] * getattr(model, "discrete", False)) if x in roles), "")
+    times = numbers(clock) if clock else None
+    if clock == "time" and times and _are_exits(table, columns, times):
+        runs = runs or list(accumulate((later < earlier for earlier, later in pairwise(times)), initial=0))
+        times = numbers(clock := "duration")
+    found = PathData(states, lines, times, runs, columns.reading("state", "run", clock))
+    if clock == "duration":
+        return _from_durations(replace(found, runs=runs or [0] * len(states)))
+    # A run may end in a row with a time and no state.
+    for entry in (k for k, state in enumerate(states) if k and state not in names and state.casefold() in ("", "end")):
+        states[entry] = states[entry - 1]
     return found
 
 
-def _by_columns(
-    table: Table, headed: Mapping[str, tuple[int, str]], model: Model, confidence: float
-) -> PathData | EstimateData:
-    columns = {role: column for role, (column, _) in headed.items()}
-    others = [column for role, (column, heading) in headed.items() if role.isdecimal() and heading]
-    timed = columns.keys() & {"time", "step", "duration"}
-    if "estimate" in columns or (others and not timed and "run" not in columns):
-        stated = (re.search(r"\d\d(\.\d+)?", headed[role][1]) for role in ("half", "low") if role in headed)
-        return _estimates(table, columns, others, next((float(x[0]) / 100 for x in stated if x), confidence))
-    states, lines = [_cell(row, columns["state"]) for row in table.rows], [row.line for row in table.rows]
-    runs = [_cell(row, columns["run"]) for row in table.rows] if "run" in columns else None
-    clock = next((x for x in ("time", "duration", *["step"] * getattr(model, "discrete", False)) if x in columns), None)
-    times = [float(_number(table, row, columns[clock])) for row in table.rows] if clock else None
-    if clock == "duration" and times:
-        return _from_durations(PathData(states, lines, times, runs or [0] * len(states)))
-    # A run may end in a row with a time and no state.
-    names = set(map(str, model.states))
-    for entry in (k for k, state in enumerate(states) if k and state not in names and state.casefold() in ("", "end")):
-        states[entry] = states[entry - 1]
-    return PathData(states, lines, times, runs)
+def _are_exits(table: Table, columns: Columns, times: list[float]) -> bool:
+    """Whether a column of durations shows that each time is the end of its row's sojourn, and not the start."""
+    if "duration" not in columns.roles:
+        return False
+    given = [float(table.number(row, row.cell(columns.roles["duration"])) or math.nan) for row in table.rows[:50]]
+    gaps = [later - earlier for earlier, later in pairwise(times[:50])]
+    triples = zip(gaps, given, given[1:], strict=False)
+    return 2 * sum(abs(gap - own) < abs(gap - before) for gap, before, own in triples) > len(gaps)
 
 
 def _from_durations(given: PathData) -> PathData:
-    found = PathData([], [], (times := list[float]()), (runs := list[object]()))
+    found = PathData([], [], (times := list[float]()), (runs := list[object]()), given.reading)
     entries: dict[object, list[int]] = {}
     for entry, run in enumerate(given.runs or ()):
         entries.setdefault(run, []).append(entry)
@@ -171,42 +155,6 @@ def _from_durations(given: PathData) -> PathData:
     return found
 
 
-def _estimates(table: Table, columns: Mapping[str, int], others: list[int], confidence: float) -> EstimateData:
-    """Rows of one measure that give no errors are its replications."""
-    groups: dict[object, list[tuple[Row, Reported]]] = {}
-    for row in table.rows:
-        found = _estimate(table, row, columns, others, confidence)
-        bare = found == Reported(found.measure, found.estimate, confidence=found.confidence, time=found.time)
-        groups.setdefault((found.measure, found.time) if bare else row.line, []).append((row, found))
-    estimates = [
-        replace(own[0][1], replications=[float(x.estimate or 0) for _, x in own]) if own[1:] else own[0][1]
-        for own in groups.values()
-    ]
-    return EstimateData(estimates, [own[0][0].line for own in groups.values()])
-
-
-def _estimate(table: Table, row: Row, columns: Mapping[str, int], others: list[int], confidence: float) -> Reported:
-    def value(role: str) -> float | None:
-        return float(_number(table, row, columns[role])) if role in columns and _cell(row, columns[role]) else None
-
-    clock = next((columns[role] for role in ("time", "step") if value(role) is not None), None)
-    found = Reported(_cell(row, columns["state"]), time=None if clock is None else _number(table, row, clock))
-    if "estimate" not in columns and len(others) > 1:
-        return replace(found, replications=[float(_number(table, row, x)) for x in others if _cell(row, x)])
-    count, deviation, low, high = map(value, ("count", "deviation", "low", "high"))
-    if deviation is not None and not count and value("error") is None:
-        raise table.error(row, "a standard deviation needs a column n. If it is the standard error, call it se")
-    stated = value("confidence") or confidence
-    return replace(
-        found,
-        estimate=_number(table, row, columns["estimate"] if "estimate" in columns else others[0]),
-        error=deviation / abs(count) ** 0.5 if deviation is not None and count else value("error"),
-        half_width=(high - low) / 2 if low is not None and high is not None else value("half"),
-        confidence=stated / 100 if stated > 1 else stated,
-        count=None if count is None else int(min(count, 1e18)),
-    )
-
-
 def _is_measure(text: str, model: Model) -> bool:
     try:
         return text in map(str, model.states) or bool(
@@ -216,26 +164,18 @@ def _is_measure(text: str, model: Model) -> bool:
         return False
 
 
-def _is_numeric(table: Table, start: int) -> bool:
-    return any(all(table.number(row, cell) for cell in row.cells[1:]) for row in table.rows[start : start + 1])
-
-
-def _by_header_of_measures(table: Table, index: int, model: Model) -> EstimateData:
-    """A column for each measure, and a row for each replication or time."""
-    header, body = table.rows[index], table.rows[index + 1 :]
-    cells = [""] * (len(body[0].cells) == len(header.cells) + 1) + header.cells
-    measures = {k: cell for k, cell in enumerate(cells) if _is_measure(cell, model)}
-    clock = next((k for k, cell in enumerate(cells) if k not in measures and _role(cell) == "time"), None)
-    rows = [
-        Row(row.line, [measure, _cell(row, k), "" if clock is None else _cell(row, clock)])
-        for row in body
-        for k, measure in measures.items()
-    ]
-    return _estimates(replace(table, rows=rows), {"state": 0, "estimate": 1, "time": 2}, [], 0.95)
+def _measures(table: Table, columns: Columns, first: Row, model: Model) -> dict[int, str]:
+    """The headings that are measures, above a row of numbers. A single one could be data, beside its number."""
+    numbers = {k for k, cell in enumerate(columns.headings) if table.number(first, cell)}
+    found = {k: cell for k, cell in enumerate(columns.headings) if k not in numbers and _is_measure(cell, model)}
+    if len(found) == 1 and (numbers or len(first.cells) != len(columns.headings)):
+        return {}
+    return found if all(table.number(first, cell) for cell in first.cells[len(found) > 1 :]) else {}
 
 
 def _by_shape(table: Table, model: Model, names: set[str], confidence: float) -> PathData | EstimateData:
     """With no header: times and states, states and estimates, or a sequence in the cells of a sheet."""
+    table = replace(table, rows=[Row(line, [x.rstrip(":") for x in cells if x != "="]) for line, cells in table.rows])
     last = table.rows[-1]
     body = replace(table, rows=[row for row in table.rows if len(list(filter(None, row.cells))) > 1] or table.rows)
     if all(cell in names for row in table.rows[1:] or table.rows for cell in row.cells if cell):
@@ -247,12 +187,16 @@ def _by_shape(table: Table, model: Model, names: set[str], confidence: float) ->
             if cell
         ]
         return PathData([cell for cell, _ in pairs], [line for _, line in pairs])
-    if len(last.cells) == 2 and last.cells[1] in names and table.number(last, last.cells[0]):
-        return _by_columns(body, {"time": (0, ""), "state": (1, "")}, model, confidence)
-    if len(last.cells) == 2 and _is_measure(last.cells[0], model) and table.number(last, last.cells[1]):
+    if len(last.cells) == 2 and _state(last.cells[1], names) in names and table.number(last, last.cells[0]):
+        body = replace(body, rows=body.rows[role_of(body.rows[0].cells[0]) in ("time", "step") :])
+        return _by_columns(body, Columns(["", ""], {"time": 0, "state": 1}), model, confidence)
+    is_named = last.cells and (last.cells[0] in names or not table.number(last, last.cells[0]))
+    if len(last.cells) == 2 and is_named and _is_measure(last.cells[0], model) and table.number(last, last.cells[1]):
         if len({row.cells[0] for row in body.rows}) == len(body.rows):
-            return _estimates(body, {"state": 0, "estimate": 1}, [], confidence)
-    elif not any(table.number(last, cell) for cell in last.cells if cell not in names):
+            return in_rows(body, Columns(["", ""], {"state": 0, "estimate": 1}), confidence)
+    elif not any(table.number(last, cell) for cell in last.cells if cell not in names) or (
+        1 in (len(table.rows), len(last.cells)) and all(map(str.isdecimal, last.cells))
+    ):
         letters = all(len(name) == 1 for name in names)
         for row in table.rows:
             words = [word for cell in row.cells for word in _tokens(cell, names, letters)]
@@ -260,7 +204,5 @@ def _by_shape(table: Table, model: Model, names: set[str], confidence: float) ->
                 error = unknown("state", word, model.states, "in the data")
                 error.location = f"{table.name}:{row.line}"
                 raise error
-    remedy = "Give it a header: time and state for a trace, or state and estimate, with se or half_width"
-    raise table.error(
-        table.rows[0], f"this is no sequence of the model's states, and its columns are unclear. {remedy}"
-    )
+    problem = "this is no sequence of the model's states, and its columns are unclear"
+    raise table.error(table.rows[0], f"{problem}. Give it a header: {_REMEDY}")

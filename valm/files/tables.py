@@ -43,6 +43,10 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        """It is empty past the end of the line."""
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -98,6 +102,12 @@ class Table:
         """A cell as a plain decimal, or None if it is not one."""
         text = cell if _PLAIN.fullmatch(cell) and not _EITHER.fullmatch(cell) else self.plain(row, cell)
         return text if _PLAIN.fullmatch(text) else None
+
+    def number_in(self, row: Row, column: int) -> str:
+        """The same for a cell that has to be one."""
+        if (found := self.number(row, row.cell(column))) is None:
+            raise self.error(row, f'expected a number in column {column + 1}, but found "{row.cell(column)}"')
+        return found
 
 
 def read_table(path: Path, dialect: Dialect, most_rows: int | None = None) -> Table:

@@ -57,7 +57,7 @@ class Results:
         """The lines that say what was solved, and at which values."""
         parameters = self.model.parameters
         values = [f"{name} = {brief(value)}" for name, value in parameters.defaults.items()]
-        shown = (name for answer in self.answers if answer.formula for name in sorted(answer.formula.names))
+        shown = (name for x in self.answers if x.formula and x.value is None for name in sorted(x.formula.names))
         missing = [name for name in dict.fromkeys(shown) if name not in parameters.defaults]
         lines = [self.model.title, *self.model.summary()]
         lines += [f"values: {', '.join(values)}"] if values else []

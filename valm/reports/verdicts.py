@@ -38,14 +38,14 @@ def check_text(found: CrossCheck) -> list[str]:
     return [*lines, *[""] * bool(reasons), *reasons, "", f"verdict: {found.verdict} at level {found.level:g}{left_out}"]
 
 
-def check_json(found: CrossCheck) -> dict[str, Any]:
+def check_json(found: CrossCheck, digits: int) -> dict[str, Any]:
     """The same for programs."""
     results = [
         {
             "measure": check.measure,
-            "value": _number(check.value),
-            "estimate": _number(check.estimate),
-            "interval": check.interval and list(map(_number, check.interval)),
+            "value": _number(check.value, digits),
+            "estimate": _number(check.estimate, digits),
+            "interval": check.interval and [_number(end, digits) for end in check.interval],
             "verdict": check.verdict,
             **({"reason": check.reason} if check.reason else {}),
         }
@@ -72,11 +72,11 @@ def _test_row(test: Finding) -> list[str]:
     return [test.name, *numbers, test.verdict]
 
 
-def verdict_json(found: Verdict) -> dict[str, Any]:
+def verdict_json(found: Verdict, digits: int) -> dict[str, Any]:
     """The same for programs."""
     tests = [
         {"name": test.name}
-        | {key: _number(getattr(test, key)) for key in ("statistic", "df", "p_value")}
+        | {key: _number(getattr(test, key), 15 if key == "df" else digits) for key in ("statistic", "df", "p_value")}
         | {"verdict": test.verdict, "detail": test.detail}
         for test in found.tests
     ]
@@ -122,5 +122,5 @@ def runs_json(runs: GrowingRuns) -> list[dict[str, Any]]:
     return [{"transitions": str(length), "fractions": own, "running_mean": mean} for length, own, mean in triples]
 
 
-def _number(value: float | None) -> str | None:
-    return None if value is None else f"{value:.12g}"
+def _number(value: float | None, digits: int = 12) -> str | None:
+    return None if value is None else f"{value:.{min(digits, 15)}g}"

@@ -95,7 +95,7 @@ def test_a_rare_event_is_not_checked(measure):
 def test_a_rare_long_stay_raises_no_false_alarm():
     chain = CTMC({"a -> b": 1, "b -> a": 1, "b -> c": "1e-12", "c -> a": "1e-12"})
     [check] = simulate(chain, ["steady(a)"], transitions=20_000, seed=1).checks
-    assert (check.verdict, "seen only 0 times" in check.reason) == ("not checked", True)
+    assert (check.verdict, "too rare (0 seen)" in check.reason) == ("not checked", True)
 
 
 def test_a_seed_repeats_a_run():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from analytic import CTMC, DTMC, MeasureError, ModelError, SemiMarkov
+from analytic import CTMC, DTMC, InputTypeError, MeasureError, ModelError, SemiMarkov
 from analytic.crosscheck import Reported, verify_estimates, verify_sequence, verify_trace
 
 MATRIX = np.array([[0.2, 0.5, 0.3], [0.4, 0.2, 0.4], [0.6, 0.3, 0.1]])
@@ -144,3 +144,39 @@ def test_a_rare_state_that_was_never_seen_is_not_checked():
 def test_bad_data(call, error, says):
     with pytest.raises(error, match=says):
         call()
+
+
+UNIT = CTMC({"up -> down": 1, "down -> up": 9}, up=["up"])
+
+
+def test_skewed_replications_keep_the_level():
+    samples = np.random.default_rng(5).exponential(size=(600, 10))
+    alarms = sum(not verify_estimates(UNIT, {"mttf": each}, level=0.05) for each in samples)
+    # Student's test alone gives about 60.
+    assert 15 <= alarms <= 42
+    assert not verify_estimates(UNIT, {"mttf": samples.ravel() * 0.9})
+
+
+def test_estimates_as_an_array_and_a_pair_in_doubt():
+    assert verify_estimates(UNIT, np.array([0.901, 0.099]), transitions=10_000)
+    assert not verify_estimates(UNIT, [[0.5, 0.5], [0.501, 0.499], [0.499, 0.501]])
+    with pytest.raises(InputTypeError, match="Reported"):
+        verify_estimates(UNIT, {"mttf": (50, 1)})
+
+
+def test_runs_that_stop_at_the_first_failure():
+    lives = np.random.default_rng(1).exponential(size=200)
+    times, states = np.column_stack([0 * lives, lives]).ravel(), ["up", "down"] * 200
+    assert verify_trace(UNIT, times, states)
+    assert not verify_trace(UNIT, 2 * times, states)
+
+
+def test_times_in_single_floats():
+    timer = SemiMarkov({"a -> b": "exponential(rate=1)", "b -> a": "deterministic(time=0.7)"})
+    stays = np.column_stack([np.random.default_rng(1).exponential(size=900), np.full(900, 0.7)]).ravel()
+    assert verify_trace(timer, np.cumsum(stays).astype(np.float32), ["b", "a"] * 900)
+
+
+def test_times_of_leaving_are_named_as_a_slip():
+    stays = np.random.default_rng(1).exponential(size=(500, 2)) / [1, 9]
+    assert "is left" in verify_trace(UNIT, stays.cumsum(), ["up", "down"] * 500).slips[-1]

@@ -50,6 +50,7 @@ def test_the_matrices_of_a_dtmc(command):
         "step;state\n" + "\n".join(f"{k};{each}" for k, each in enumerate(LETTERS)),
         "\n".join(f"{k}\t{each}" for k, each in enumerate(LETTERS)),
         str(list(LETTERS)),
+        "i,state\n" + "\n".join(f"{k},{each}" for k, each in enumerate(LETTERS)),
     ],
 )
 def test_the_forms_of_a_sequence(text, verify):
@@ -63,6 +64,13 @@ def test_the_forms_of_a_sequence(text, verify):
         "State Time\nready 0\nfailed 1.5\nready 2.25\nend 6\n",
         "state,duration\nready,1.5\nfailed,0.75\nready,3.75\n",
         "run,time,state,note\n1,0,ready,x\n1,1.5,failed,x\n1,2.25,ready,x\n1,6,,x\n",
+        "t,x\n0,ready\n1.5,failed\n2.25,ready\n6,ready\n",
+        "sim_time,new_state\n0,ready\n1.5,failed\n2.25,ready\n6,ready\n",
+        "time,from,to\n0,,ready\n1.5,ready,failed\n2.25,failed,ready\n6,ready,ready\n",
+        "state,start,end\nready,0,1.5\nfailed,1.5,2.25\nready,2.25,6\nready,6,\n",
+        "state,time_in_state\nready,1.5\nfailed,0.75\nready,3.75\n",
+        "time,state,duration\n1.5,ready,1.5\n2.25,failed,0.75\n6,ready,3.75\n",
+        "time,state,duration\n0,ready,1.5\n1.5,failed,0.75\n2.25,ready,3.75\n6,ready,\n",
     ],
 )
 def test_the_forms_of_a_trace(text, verify):
@@ -81,6 +89,11 @@ def test_the_forms_of_a_trace(text, verify):
         "state,estimate,Std. Error,n\nA,0.39000000,0.0152752523,3\n",
         "state,estimate,ci 90,n\nA,0.39000000,0.0446035165,3\n",
         "state,estimate,ci_low,ci_high,n\nA,0.39000000,0.324275894,0.455724106,3\n",
+        "state,estimate (%),se (%),n\nA,39.000000,1.52752523,3\n",
+        "state,p_model,p_sim,se,n\nA,0.3797,0.39000000,0.0152752523,3\n",
+        "state,mean,variance,n\nA,0.39000000,0.0007,3\n",
+        "seed,steady(A)\n1,0.37\n2,0.38\n3,0.42\n",
+        "steady(A),se,n\n0.39000000,0.0152752523,3\n",
     ],
 )
 def test_the_forms_of_estimates(text, verify):
@@ -99,8 +112,44 @@ def test_the_forms_of_estimates(text, verify):
         ("state,estimate,sd\nA,0.38,0.01\n", "needs a column n"),
         ("1,2,3\n4,5,6\n", "Give it a header"),
         ("", "empty"),
+        ("state,expected,observed\nA,0.38,0.9\n", "no way to judge"),
+        ("state,simulated,analytic,error\nA,0.9,0.38,0.52\n", "no way to judge"),
+        ("state,mine,yours\nA,0.38,0.9\n", 'unclear what is under "mine", "yours"'),
+        ("moment,state\n0.5,A\n2,B\n7,A\n", 'unclear what is under "moment"'),
+        ("state,estimate,se\nA,38,1\n", "Mark percentages"),
+        ("state,estimate,se %\nA,0.38,1\n", "may be relative"),
+        ("state,estimate\nA,0.38 ± 0.01\n", "se or half_width"),
     ],
 )
 def test_bad_data(text, says, verify):
     found = verify("three_state.yaml", text)
     assert (found.status, says in found.err) == (2, True), found.err
+
+
+def test_states_as_numpy_saves_them(verify, tmp_path):
+    (model := tmp_path / "chain.csv").write_text("0.5,0.5\n0.25,0.75\n")
+    states = [1, 2, 2, 2, 1, 1, 2, 2] * 5
+    plain = verify(model, " ".join(map(str, states)))
+    assert plain.status == 0
+    assert verify(model, "\n".join(f"{x:.18e}" for x in states)).tests == plain.tests
+    assert 'unknown state "0"' in verify(model, "0 1 1 0 1").err
+
+
+def test_runs_in_lines_are_pointed_out(verify, tmp_path):
+    (model := tmp_path / "chain.csv").write_text("from,to,probability\na,b,1\nb,c,1\nc,a,1\n")
+    assert "each line is a run" in verify(model, "a,b,c,a,b\n" * 9).json["slips"][-1]
+
+
+def test_an_average_over_time_is_simulated(command):
+    found = command("simulate", "safety_channel.yaml", "pfd", "average(reliability)", "--seed", 1, "--format", "json")
+    assert [each["verdict"] for each in found.results] == ["agrees", "agrees"]
+
+
+def test_a_report_shows_a_check_that_settles_nothing(command):
+    found = command("report", "two_of_three.yaml", "unavailability", "--check", "--set", "lam=1e-9", "--seed", 1)
+    assert "not checked" in found.out
+
+
+def test_a_file_gets_no_other_format_than_its_name_says(command, tmp_path):
+    found = command("sweep", "two_of_three.yaml", "mttf", "--vary", "mu=1,2", "-o", tmp_path / "table.xlsx")
+    assert (found.status, "writes no .xlsx" in found.err, list(tmp_path.iterdir())) == (2, True, [])

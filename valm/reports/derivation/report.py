@@ -79,7 +79,7 @@ def report(
     if len(values := [[text, value] for text, x in formulas.items() if (value := answers[x].value)]) > 2:
         blocks.append(Table([[say("measure"), say("value")], *values]))
     blocks += [Heading(say("Plots")), *plots] if plots else []
-    if check:
+    if check is not None:
         heading = list(map(say, ["measure", "analytic", "simulated", "interval", "verdict"]))
         words = say(
             "A simulation with the seed {}. The intervals hold together at the level {}.", check.seed, check.level

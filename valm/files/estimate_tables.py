@@ -1,0 +1,97 @@
+"""Tables of a simulator's estimates: a row for each measure, or a column."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from analytic.crosscheck import Reported
+from valm.files.headings import Columns
+from valm.files.tables import Row, Table
+
+_AMOUNTS = ("estimate", "error", "deviation", "variance", "half", "low", "high")
+_ROLES = ("state", *_AMOUNTS, "count", "confidence", "time", "step", "run")
+
+
+@dataclass(frozen=True)
+class EstimateData:
+    """Estimates with the lines that they stand on, and the `reading` of the columns."""
+
+    estimates: list[Reported]
+    lines: list[int]
+    reading: str = ""
+
+
+def in_rows(table: Table, columns: Columns, confidence: float) -> EstimateData:
+    """Rows of one measure that give no errors are its replications. So are the `others`, if none is the estimate."""
+    stated = (re.search(r"\d\d(\.\d+)?", columns.heading(role)) for role in ("half", "low"))
+    confidence = next((float(x[0]) / 100 for x in stated if x), confidence)
+    shift = -2 * _is_in_percent(table, columns)
+    groups: dict[object, list[tuple[Row, Reported]]] = {}
+    for row in table.rows:
+        found = _estimate(table, row, columns, confidence, shift)
+        bare = found == Reported(found.measure, found.estimate, confidence=found.confidence, time=found.time)
+        groups.setdefault((found.measure, found.time) if bare else row.line, []).append((row, found))
+    estimates = [
+        replace(own[0][1], replications=[float(x.estimate or 0) for _, x in own]) if own[1:] else own[0][1]
+        for own in groups.values()
+    ]
+    reading = columns.reading(*_ROLES) if "estimate" in columns.roles else f"{len(columns.others)} replications"
+    return EstimateData(estimates, [own[0][0].line for own in groups.values()], reading)
+
+
+def in_columns(table: Table, columns: Columns, measures: Mapping[int, str], confidence: float) -> EstimateData:
+    """A row for each replication or time. An error can only be that of a single measure."""
+    kept = {role: k for role, k in columns.roles.items() if k not in measures and role not in ("state", "estimate")}
+    if len(measures) > 1 or kept.keys().isdisjoint(_AMOUNTS):
+        kept = {role: k for role, k in kept.items() if role == "time"}
+    rows = [
+        Row(row.line, [name, row.cell(k), *map(row.cell, kept.values())])
+        for row in table.rows
+        for k, name in measures.items()
+    ]
+    roles = {role: k for k, role in enumerate(["state", "estimate", *kept])}
+    return in_rows(replace(table, rows=rows), Columns(["", "", *map(columns.heading, kept)], roles), confidence)
+
+
+def _is_in_percent(table: Table, columns: Columns) -> bool:
+    marked = [role for role in _AMOUNTS if re.search(r"(?<!\d)(?<!\d )%", columns.heading(role))]
+    if marked and "estimate" not in marked:
+        heading = columns.heading(marked[0])
+        raise table.error(table.rows[0], f'"{heading}" may be relative. Give it in the units of the estimate')
+    return bool(marked)
+
+
+def _estimate(table: Table, row: Row, columns: Columns, confidence: float, shift: int) -> Reported:
+    roles = columns.roles
+
+    def text(role: str) -> str:
+        found = table.number_in(row, roles[role])
+        is_shifted = shift and role in _AMOUNTS and not row.cell(roles[role]).endswith("%")
+        return str(Decimal(found).scaleb(shift)) if is_shifted else found
+
+    def value(role: str) -> float | None:
+        return float(text(role)) if role in roles and row.cell(roles[role]) else None
+
+    clock = next((role for role in ("time", "step") if value(role) is not None), None)
+    found = Reported(row.cell(roles["state"]), time=clock and text(clock))
+    if "estimate" not in roles:
+        return replace(found, replications=[float(table.number_in(row, x)) for x in columns.others if row.cell(x)])
+    if re.search(r"±|\+/?-", row.cell(roles["estimate"])):
+        raise table.error(row, "what follows ± may be se or half_width. Put it in a column with one of these headings")
+    count, deviation, low, high = map(value, ("count", "deviation", "low", "high"))
+    if (variance := value("variance")) is not None and deviation is None:
+        deviation = (abs(variance) * 10**shift) ** 0.5
+    if deviation is not None and not count and value("error") is None:
+        raise table.error(
+            row, "a standard deviation or a variance needs a column n. If it is the standard error, call it se"
+        )
+    stated = value("confidence") or confidence
+    return replace(
+        found,
+        estimate=text("estimate"),
+        error=deviation / abs(count) ** 0.5 if deviation is not None and count else value("error"),
+        half_width=(high - low) / 2 if low is not None and high is not None else value("half"),
+        confidence=stated / 100 if stated > 1 else stated,
+        count=None if count is None else int(min(count, 1e18)),
+    )
