@@ -1,8 +1,8 @@
 """The distribution of a large homogeneous chain at a time, in hardware floats. Nothing is ever subtracted.
 
-While rate × time is moderate, uniformization steps a vector through the sparse matrix, with a proven error bound.
-Beyond that the dense matrix is squared, and its rows are scaled back to a sum of 1 each time, which keeps rounding from
-compounding. That error is estimated from two runs that round differently.
+Uniformization steps a vector through the sparse matrix, with a proven error bound, and leaps to the end once the vector
+keeps its shape. If that would take too long, the dense matrix is squared, and its rows are scaled back to a sum of 1
+each time, which keeps rounding from compounding. That error is estimated from two runs that round differently.
 """
 
 import math
@@ -15,13 +15,18 @@ from numpy.typing import NDArray
 
 from analytic.errors import AccuracyError
 from analytic.numeric.propagation import NumericChain
+from analytic.numeric.settling import leap
 
 _Array = NDArray[Any]
 _LONG = np.longdouble
 _MOST_DENSE_STATES = 3000
-_MOST_SPARSE_SECONDS = 120
+_MOST_SPARSE_SECONDS, _SECONDS_TO_SETTLE = 120, 30
+_FEW_JUMPS = 5000
+# The bound of a leap widens with the time, and past this squaring gives more digits.
+_MOST_JUMPS_LEAPT_IN_FULL = 200_000
 _TAYLOR_ORDER = 16
 _UNDERFLOW = 1e-280
+_FLOOR = np.finfo(_LONG).tiny / np.finfo(_LONG).eps ** 2
 
 
 def propagate_large(chain: NumericChain, time: arb) -> list[arb]:
@@ -36,24 +41,35 @@ def propagate_large(chain: NumericChain, time: arb) -> list[arb]:
     matrix = scipy.sparse.csr_array((values, tuple(zip(*entries, strict=True))), shape=(size + 1, size + 1))
     start = np.array([as_long(chain.start.get(state, arb(0))) for state in range(size + 1)])
     steps = rate * time
-    sparse_seconds = (float(steps) + size) * (2e-5 + 5e-9 * (matrix.nnz + 2 * size))
+    step_seconds = 2e-5 + 5e-9 * (matrix.nnz + 2 * size)
     dense_seconds = 1e-10 * size**3 * (math.log2(float(steps) + size) + _TAYLOR_ORDER)
-    if sparse_seconds < (max(dense_seconds, 2) if size <= _MOST_DENSE_STATES else _MOST_SPARSE_SECONDS):
-        found = _stepped(matrix, start, steps, chain)
-    elif size <= _MOST_DENSE_STATES:
+    may_square = size <= _MOST_DENSE_STATES
+    is_near = (float(steps) + size) * step_seconds < (max(dense_seconds, 2) if may_square else _MOST_SPARSE_SECONDS)
+    patience = _SECONDS_TO_SETTLE if not may_square else dense_seconds / 8 * (steps < _MOST_JUMPS_LEAPT_IN_FULL)
+    try:
+        found = _stepped(matrix, start, steps, chain, math.inf if is_near else patience / step_seconds)
+    except AccuracyError:
+        if not may_square:
+            raise
         found = _squared_twice(matrix.astype(float).toarray(), start.astype(float), steps, chain)
-    else:
-        raise AccuracyError(f"the chain is too large ({size} states) for so long a time ({float(steps):.3g} jumps)")
     return [each / rate if chain.accumulated else each for each in found[:size]]
 
 
-def _stepped(matrix: Any, start: _Array, steps: arb, chain: NumericChain) -> list[arb]:
-    """Σ_k Poisson(k; steps)·π P^k, or the one term of a DTMC."""
+def _stepped(matrix: Any, start: _Array, steps: arb, chain: NumericChain, most: float) -> list[arb]:
+    """Σ_k Poisson(k; steps)·π P^k, or the one term of a DTMC, unless that takes more than the `most` steps."""
     backwards, kind = matrix.T.tocsr(), np.finfo(_LONG)
-    floor = _LONG(kind.tiny) / kind.eps**2
     current, passed, total = start, np.zeros_like(start), np.zeros_like(start)
     chance, count, tail = (-steps).exp(), 0, arb(0)
+    rounding = (int(np.diff(backwards.indptr)[:-1].max()) + 4) * float(kind.eps)
+    ends = (np.diff(matrix.indptr) == 1) & (matrix.diagonal() == 1)
+    may_leap = steps > _FEW_JUMPS and not (chain.accumulated and ends[:-1].any())
     while True:
+        if count > most:
+            size = len(start) - 1
+            raise AccuracyError(f"the chain is too large ({size} states) for so long a time ({float(steps):.3g} jumps)")
+        is_due = may_leap and count % 32 == 31 and count < steps / 4
+        if is_due and (leapt := _leapt(backwards, ends, current, passed, count, steps, chain)):
+            return [each * arb(1, (count + 2) * rounding) for each in leapt]
         if chain.discrete:
             if steps == count:
                 total = passed if chain.accumulated else current
@@ -62,12 +78,33 @@ def _stepped(matrix: Any, start: _Array, steps: arb, chain: NumericChain) -> lis
             total += as_long(chance) * (passed if chain.accumulated else current)
             if count > steps + 1 and count % 16 == 0:
                 tail = chance * (count + 1) / (1 - steps / count)
-                if as_long(tail) <= max(kind.eps * total[:-1].min(), floor):
+                if as_long(tail) <= max(kind.eps * total[:-1].min(), _FLOOR):
                     break
             chance *= steps / (count + 1)
         passed, current, count = passed + current, backwards @ current, count + 1
-    relative = (count + 2) * (int(np.diff(backwards.indptr)[:-1].max()) + 4) * float(kind.eps)
-    return [as_ball(each) * arb(1, relative) + arb(0, (tail + as_ball(floor)).upper()) for each in total]
+    relative = (count + 2) * rounding
+    return [as_ball(each) * arb(1, relative) + arb(0, (tail + as_ball(_FLOOR)).upper()) for each in total]
+
+
+def _leapt(
+    backwards: Any, ends: _Array, current: _Array, passed: _Array, done: int, steps: arb, chain: NumericChain
+) -> list[arb] | None:
+    """The result, if one step multiplies all entries alike. The `ends` absorb, and only collect their inflow."""
+    following = backwards @ np.where(ends, 0, current)
+    seen = ~ends & (np.maximum(current, following) > _FLOOR)
+    if not seen.any() or not current[seen].all():
+        return None
+    ratios = following[seen] / current[seen]
+    rounding = (int(np.diff(backwards.indptr)[seen].max()) + 4) * float(np.finfo(_LONG).eps)
+    if float(np.ptp(ratios)) > max(rounding, 1e-15 / float(steps)) or ratios.min() < 0.5:
+        return None
+    low, high = (as_ball(ratios.min()) - rounding).lower(), (as_ball(ratios.max()) + rounding).upper()
+    found = leap(low, high, done, steps, chain.discrete)
+    lost = arb(0, (found.doubt + len(ends) * steps**2 * as_ball(_FLOOR)).upper())
+    if chain.accumulated:
+        return [as_ball(x) + found.passes * as_ball(y) + lost for x, y in zip(passed, current, strict=True)]
+    triples = zip(map(as_ball, current), following, ends, strict=True)
+    return [(x + found.passes * as_ball(inflow) if is_end else found.kept * x) + lost for x, inflow, is_end in triples]
 
 
 def _squared_twice(matrix: _Array, start: _Array, steps: arb, chain: NumericChain) -> list[arb]:

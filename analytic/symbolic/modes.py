@@ -19,12 +19,14 @@ def by_modes(function: RationalFunction, writer: Writer) -> Expression:
     below = function.denominator.degrees()
     if all(field.generators[k] == TIME for k in timed) or any(below[k] for k in timed):
         return whole
+    in_time = set(timed)
     parts: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = {}
-    for degrees, number in zip(function.numerator.monoms(), function.numerator.coeffs(), strict=True):
-        rest = tuple(0 if k in timed else int(degree) for k, degree in enumerate(degrees))
+    for index, number in enumerate(function.numerator.coeffs()):
+        degrees = function.numerator.monomial(index)
+        rest = tuple(0 if k in in_time else int(degree) for k, degree in enumerate(degrees))
         parts.setdefault(tuple(int(degrees[k]) for k in timed), {})[rest] = number
-    if len(parts) > _MOST_MODES:
-        return whole
+        if len(parts) > _MOST_MODES:
+            return whole
     coefficients: dict[Expression, RationalFunction] = {}
     for powers in sorted(parts, key=lambda each: (sum(each), [-power for power in each])):
         mode = _with_tidy_exponents(multiply(*(field.generators[k] ** n for k, n in zip(timed, powers, strict=True))))

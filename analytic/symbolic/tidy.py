@@ -131,7 +131,8 @@ class Writer:
         key = str(polynomial)
         if key not in self._shapes:
             full, plain = factored(polynomial), _common_monomial(polynomial)
-            self._shapes[key] = full if full == plain else min(full, plain, key=self._cost)
+            is_clear = full == plain or len(polynomial) > max(_MOST_TERMS_GROUPED, 2 * sum(len(x) for x, _ in full[1]))
+            self._shapes[key] = full if is_clear else min(full, plain, key=self._cost)
         return self._shapes[key]
 
     def _cost(self, shape: tuple[fmpz, Factors]) -> int:

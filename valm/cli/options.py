@@ -66,7 +66,7 @@ def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formu
         add("--digits", type=_digits, default=12, metavar="N", help="significant digits in JSON (default: 12)")
         # Every command takes these, so that one set of options serves a script. Only values are found here anyway.
         add("--numeric", action="store_true", help=argparse.SUPPRESS)
-        add("--keep", help=argparse.SUPPRESS)
+        add("--keep", type=_names, help=argparse.SUPPRESS)
     add = parser.add_argument_group("reading files").add_argument
     add("--kind", metavar="KIND", help="ctmc or dtmc, where a table does not show it")
     add("--normalize", "--normalise", action="store_true", help="make rounded rows sum to 1, or to 0")
@@ -127,12 +127,15 @@ def file_of(options: argparse.Namespace) -> ModelFile:
     # Further files of a fault tree may also follow the first, as other programs take them.
     others = [*options.others, *(each for each in options.measures if each.lower().endswith(".xml"))]
     options.measures = [each for each in options.measures if each not in others]
-    values, varied = dict(map(_assignment, options.set)), getattr(options, "vary", [])
+    values = dict(map(_assignment, options.set))
+    varied = [each.partition("=")[0].strip() for each in getattr(options, "vary", [])]
+    studies = (each for each in options.measures if re.search(r"(?i)derivative|elasticity|leading", each))
+    studied = [name for each in studies for name in re.findall(r",\s*(\w+)\s*(?=[,)])", each)]
     reading = Reading(
         dialect_of(options),
         **{name: getattr(options, name) for name in ("kind", "normalize", "transpose", "names", "matrix", "top")},
         values=values,
-        symbols=[*values, *(getattr(options, "keep", None) or ()), *(x.partition("=")[0].strip() for x in varied)],
+        symbols=[*values, *(getattr(options, "keep", None) or ()), *varied, *studied],
         labels=dict(
             _assignment(each, "--label takes NAME=CONDITION, as in --label empty=x=0") for each in options.label
         ),
@@ -140,6 +143,8 @@ def file_of(options: argparse.Namespace) -> ModelFile:
     )
     with _ended_at_once():
         file = ModelFile(options.model, reading)
+    for name in file.fixed.intersection([*varied, *studied]):
+        raise ModelError(f"{name} is built into the model, so it cannot vary. Run once for each value, with --set")
     if file.remark:
         print(f"note: {file.remark}", file=sys.stderr)
     return file
@@ -180,7 +185,7 @@ def opened(options: argparse.Namespace, file: ModelFile | None = None) -> Iterat
 
 def prepared(model: Model, formula: Formula, options: argparse.Namespace, varied: Collection[str] = ()) -> Formula:
     """A formula of the model, in the symbols and within the budget that the options ask for."""
-    formula = formula.with_budget(0 if options.numeric else options.budget)
+    formula = formula.with_budget(0 if options.numeric or not formula.budget else options.budget)
     own = {name: text for name, text in map(_assignment, options.set) if name in _variables(model, formula)}
     if own:
         formula = replace(formula, parameters=replace(formula.parameters, defaults=formula.parameters.point(own)))

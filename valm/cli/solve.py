@@ -19,6 +19,7 @@ _EXAMPLES = """examples:
   valm solve two_of_three.yaml
   valm solve two_of_three.yaml mttf "steady(failed)" --set lam=1e-6
   valm solve two_of_three.yaml "8760*unavailability" --format latex"""
+_MOST_IMPORTANCES = 50
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +42,7 @@ def run(options: argparse.Namespace) -> int:
             return 0
         texts = options.measures or ([] if options.causes else model.usual_measures())
         formulas = [(text, model.measure(text)) for text in texts] + _causes(model, options)
+        formulas = _ranked_in_numbers(formulas, options)
         answers = [answer(text, prepared(model, formula, options), options.digits) for text, formula in formulas]
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
         results = Results(model, answers, classes)
@@ -55,6 +57,24 @@ def run(options: argparse.Namespace) -> int:
     if not on_screen:
         _repeat_notes(results)
     return int(any(each.failed for each in results.answers))
+
+
+def _ranked_in_numbers(formulas: list[tuple[str, Formula]], options: argparse.Namespace) -> list[tuple[str, Formula]]:
+    """The values of all importances come from one pass, while each formula takes a pass of its own."""
+    many = {
+        text
+        for text, x in formulas
+        if text.startswith("importance(") and x.parameters.used <= x.parameters.defaults.keys()
+    }
+    if (
+        len(many) <= _MOST_IMPORTANCES
+        or options.numeric
+        or options.keep is not None
+        or options.format not in ("text", "json")
+    ):
+        return formulas
+    print("note: so many importances are given as values. Name a component for its formula", file=sys.stderr)
+    return [(text, formula.numeric() if text in many else formula) for text, formula in formulas]
 
 
 def _causes(model: Model, options: argparse.Namespace) -> list[tuple[str, Formula]]:

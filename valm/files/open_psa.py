@@ -88,7 +88,7 @@ def read_open_psa(path: Path, reading: Reading) -> Definition:
         element = model.events.get(str(place[1])) if place[1:] else None
         return element.location if element else str(path)
 
-    return Definition(content, locate)
+    return Definition(content, locate, fixed=frozenset(model.switches))
 
 
 class _Model:
@@ -99,17 +99,18 @@ class _Model:
         self._values: dict[str, Expression | None] = {}
         self._defaults: dict[str, Expression | str] = {}
         self._constants: dict[str, str] = {}
+        self.switches: set[str] = set()
 
-    def include(self, path: Path, depth: int = 0) -> None:
+    def include(self, path: Path, depth: int = 0, roots: tuple[str, ...] = _CONTAINERS[:2]) -> None:
         """A file counts once, however often it is named."""
         if depth > _DEEPEST:
             raise ModelError(f"files include one another more than {_DEEPEST} deep", location=str(path))
         if path.resolve() not in self._files:
             self._files.add(path.resolve())
             root = _parsed(path, self._reading.dialect.encoding)
-            if root.tag not in _CONTAINERS[:2]:
+            if root.tag not in roots:
                 raise root.error(f"an Open-PSA file starts with <opsa-mef>, and this one with <{root.tag}>")
-            self._gather(root, path, depth, private=False)
+            self._gather(root, path, depth, private=root.attributes.get("role") == "private")
 
     def _gather(self, container: _Element, path: Path, depth: int, private: bool) -> None:
         for element in container.children:
@@ -118,6 +119,8 @@ class _Model:
                 self._gather(element, path, depth, hidden)
             elif element.tag == "include" and "file" in element.attributes:
                 self.include(path.parent / element["file"], depth + 1)
+            elif element.tag == "xi:include" and not element.scope and "xpointer" not in element.attributes:
+                self.include(path.parent / element["href"], depth + 1, _CONTAINERS)
             elif element.tag in _DEFINITIONS:
                 known = self._parameters if element.tag == "define-parameter" else self.events
                 name = ".".join((*element.scope, element["name"])) if hidden else element["name"]
@@ -145,7 +148,7 @@ class _Model:
             if element.tag == "define-gate":
                 gates[name] = self._formula(element.only())
             elif element.tag == "define-house-event":
-                events[name] = _truth(element.only()) if element.children else "false"
+                events[name] = self._switched(name) or (_truth(element.only()) if element.children else "false")
             elif element.children:
                 events[name] = self._probability(name, element.only())
             else:
@@ -157,6 +160,13 @@ class _Model:
             "gates": gates,
         }
         return content | ({"top": self._reading.top} if self._reading.top else {})
+
+    def _switched(self, name: str) -> str | None:
+        """The value that a house event is set to, if any."""
+        if (key := next((x for x in (name, _plain(name)) if x in self._reading.values), None)) is None:
+            return None
+        self.switches.add(key)
+        return _truth(_Element("constant", {"value": str(self._reading.values[key])}, "--set"))
 
     def _formula(self, element: _Element) -> str:
         if element.tag in _REFERENCES:
@@ -184,15 +194,22 @@ class _Model:
             if time == TIME and TIME.name not in rate.names:
                 return f"exponential(rate={typed(rate)})"
         value = self._value(element)
-        wanted = not value.names and _plain(name) in self._reading.symbols and name not in self._parameters
+        wanted = not value.names and self._free(name) in self._reading.symbols and name not in self._parameters
         return Symbol(self._parameter(name, value)) if wanted else value
 
-    def _parameter(self, name: str, value: Expression | None) -> str:
-        """A new parameter, by a name that an expression can hold."""
+    def _free(self, name: str) -> str:
+        """A name that an expression can hold, and that belongs to nothing else."""
         plain = _plain(name)
-        while plain in self._defaults or plain == TIME.name:
+        while (
+            plain in self._defaults
+            or plain == TIME.name
+            or (plain != name and (plain in self.events or plain in self._parameters))
+        ):
             plain += "_"
-        self._defaults[plain] = value or ""
+        return plain
+
+    def _parameter(self, name: str, value: Expression | None) -> str:
+        self._defaults[plain := self._free(name)] = value or ""
         return plain
 
     def _value(self, element: _Element, depth: int = 0) -> Expression:

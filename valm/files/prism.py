@@ -1,11 +1,12 @@
 """PRISM models. Storm parses them and explores their states, in exact or parametric numbers, and solves nothing."""
 
+import math
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,15 @@ from analytic.symbolic.parser import as_expression
 from analytic.symbolic.tidy import tidy
 from valm.files.chains import Cells, chain_of
 from valm.files.definition import Definition, Reading
+from valm.files.prism_text import as_choices, labelled, never_stuck, plain, undefining
 from valm.files.text import read_text
 
 _MOST_STATES = 1_000_000
-_DEEPEST = 200
+_INEXACT = re.compile("bad_any_cast|Exponent of power|cannot be translated")
+_NOT_EXACT = (
+    "a rate or a reward cannot be kept exact. It may hold + - * /, whole powers, and min, max, floor, ceil, round or "
+    "mod of what has a value. Write anything else, such as a logarithm, as a number"
+)
 
 
 def read_prism(path: Path, reading: Reading) -> Definition:
@@ -28,49 +34,34 @@ def read_prism(path: Path, reading: Reading) -> Definition:
         import stormpy
     except ImportError:
         raise ModelError('PRISM files need stormpy. In a clone of valm, run: pip install ".[prism]"') from None
-    # Comments go, and so do the unusual spaces of text that was pasted from a page, which Storm refuses.
-    plain = re.sub(r"//.*|[^\S\n ]", " ", read_text(path, reading.dialect.encoding))
-    text, defaults = _prepared(plain, reading, path)
-    with _storm(stormpy, path, text.count("\n") + 1 - len(reading.labels)), tempfile.TemporaryDirectory() as folder:
-        (copy := Path(folder) / "model.prism").write_text(text, encoding="utf-8")
-        parse = partial(stormpy.parse_prism_program, copy, prism_compatibility=True, simplify=False)
-        program = parse()
+    text = read_text(path, reading.dialect.encoding)
+    with _storm(stormpy, path, text.count("\n") + 1):
+        text, defaults = undefining(plain(text), {*reading.symbols, *reading.values} - {TIME.name}, reading.values)
+        program = _parsed(stormpy, text := labelled(text, reading.labels))
         if (kind := program.model_type.name.lower()) not in ("dtmc", "ctmc"):
             raise ModelError(f"this is an {kind.upper()}, whose choices are left open. Only a dtmc or a ctmc is solved")
-        model, symbols = _explored(stormpy, parse, text, {**defaults, **reading.values})
-        variables = _variables(model, text)
-        found = _definition(model, kind, _names(model, variables), replace(reading, kind=kind), path)
-    own = {name: defaults.get(name, "") for name in symbols}
+        values = {**defaults, **reading.values}
+        model, symbols = _explored(stormpy, text, values)
+        earning = model
+        if list(model.labeling.get_states("deadlock")) and any(
+            x.has_state_rewards for x in model.reward_models.values()
+        ):
+            earning = _explored(stormpy, never_stuck(text), values)[0]
+        found = _definition(model, earning, text, replace(reading, kind=kind), path)
+        title = f"{path.name}, in the states ({','.join(x.name for x in _variables(model, text))})"
+    content = found.content | {"parameters": {name: defaults.get(name, "") for name in symbols}, "title": title}
     fixed = {each.name for each in program.constants} - {*symbols, TIME.name}
-    content = found.content | {
-        "parameters": own,
-        "title": f"{path.name}, in the states ({','.join(x.name for x in variables)})",
-    }
-    return replace(found, content=content, fixed=frozenset(fixed))
+    remarks = [found.remark]
+    if program.has_constant(TIME.name) and TIME.name in reading.symbols and _is_used(TIME.name, text):
+        is_kept = program.get_constant(TIME.name).defined
+        remarks += [f"t is the time, and the file's constant t {'keeps its value' if is_kept else 'is set with it'}"]
+    return replace(found, content=content, fixed=frozenset(fixed), remark="; ".join(filter(None, remarks)))
 
 
-def _prepared(text: str, reading: Reading, path: Path) -> tuple[str, dict[str, str]]:
-    """The text with the further labels, and with the constants that the user names left undefined; and their values."""
-    depth = 0
-    for sign in re.findall("[()]", text):
-        if (depth := depth + (1 if sign == "(" else -1)) > _DEEPEST:
-            raise ModelError(f"brackets are nested more than {_DEEPEST} deep", location=str(path))
-    defaults = {}
-    for name in {*reading.symbols, *reading.values}:
-        if found := re.search(rf"\b(?:const|rate|prob)\s+(?:\w+\s+)?{re.escape(name)}\s*(=([^;]*));", text):
-            if name not in reading.values and re.search(r"(?<![\d.])[A-Za-z_]", found[2]):
-                raise ModelError(
-                    f"{name} is defined by other constants. Give it a value with --set", location=str(path)
-                )
-            text, defaults[name] = (
-                text[: found.start(1)] + "\n" * found[1].count("\n") + text[found.end(1) :],
-                found[2].strip(),
-            )
-    for name, condition in reading.labels.items():
-        if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
-            raise ModelError(f'"{name}" cannot name a label. Use Latin letters, digits and _')
-        text += f'\nlabel "{name}" = {" ".join(condition.split())};'
-    return text, defaults
+def _parsed(stormpy: Any, text: str) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder) / "model.prism").write_text(text, encoding="utf-8")
+        return stormpy.parse_prism_program(copy, prism_compatibility=True, simplify=False)
 
 
 @contextmanager
@@ -85,6 +76,8 @@ def _storm(stormpy: Any, path: Path, lines: int) -> Iterator[None]:
         raise
     except (RuntimeError, ValueError, stormpy.exceptions.StormError) as error:
         message = re.sub(r"^\w+Exception: |\S*model\.prism", "", " ".join(str(error).split()))[:400].rstrip(" ^")
+        if _INEXACT.search(message):
+            message = _NOT_EXACT
         line = re.search(r"(?:error at|line) (\d+)", message)
         location = str(path) if not line else f"{path}:{line[1]}" if int(line[1]) <= lines else "--label"
         raise ModelError(message, location=location) from None
@@ -92,33 +85,45 @@ def _storm(stormpy: Any, path: Path, lines: int) -> Iterator[None]:
         stormpy.developer.set_log_level(level)
 
 
-def _explored(stormpy: Any, parse: Callable[[], Any], text: str, values: dict[str, Any]) -> tuple[Any, list[str]]:
+def _explored(stormpy: Any, text: str, values: dict[str, Any]) -> tuple[Any, list[str]]:
     """The model, and the constants that stay symbols. One that a guard or a function needs takes its value."""
-    undefined = {each.name: each for each in parse().get_undefined_constants()}
-    unused = {name for name in undefined if len(re.findall(rf"\b{name}\b", text)) == 1}
+    # The constants point into the program, which has to outlive them.
+    program = _parsed(stormpy, text)
+    undefined = {each.name: each for each in program.get_undefined_constants()}
+    unused = {name for name in undefined if not _is_used(name, text)}
     symbols = [name for name, x in undefined.items() if x.type.is_rational and name not in (*unused, TIME.name)]
     if missing := [name for name in undefined if name not in (*symbols, *values, *unused)]:
         raise ModelError(
             f"the state space depends on {listing(missing)}. Give each a value, as in --set {missing[0]}=..."
         )
 
-    def built(free: list[str]) -> Any:
+    def built(source: str, free: list[str]) -> Any:
         given = {name: _constant(stormpy, x, values.get(name, 0)) for name, x in undefined.items() if name not in free}
-        ready = _instantiated(stormpy, parse(), given)
+        ready = _instantiated(stormpy, _parsed(stormpy, source), given)
         if free and not ready.undefined_constants_are_graph_preserving:
             raise ModelError(f"the state space depends on {listing(free)}. Give a value with --set")
-        _check_size(stormpy, _instantiated(stormpy, ready, dict.fromkeys(free, 0.0123)))
+        _check_in_floats(stormpy, _instantiated(stormpy, ready, dict.fromkeys(free, 0.0123)))
         options = stormpy.BuilderOptions().set_build_all_labels().set_build_all_reward_models()
         options.set_build_state_valuations().set_add_out_of_bounds_state()
         return stormpy.build_model[stormpy.RationalFunction if free else stormpy.Rational](ready, options=options)
 
     shaping = [name for name in symbols if name in values and _is_needed(name, text)]
     for fixed in dict.fromkeys([(), tuple(shaping), tuple(name for name in symbols if name in values)]):
+        free = [name for name in symbols if name not in fixed]
         try:
-            return built(free := [name for name in symbols if name not in fixed]), free
+            try:
+                return built(text, free), free
+            except RuntimeError as error:
+                if not _INEXACT.search(str(error)):
+                    raise
+            return built(as_choices(text), free), free
         except (ModelError, RuntimeError) as error:
             failure = error
     raise failure
+
+
+def _is_used(name: str, text: str) -> bool:
+    return len(re.findall(rf"\b{name}\b", text)) > 1
 
 
 def _instantiated(stormpy: Any, program: Any, values: dict[str, Any]) -> Any:
@@ -126,14 +131,18 @@ def _instantiated(stormpy: Any, program: Any, values: dict[str, Any]) -> Any:
     return found.substitute_formulas().substitute_constants()
 
 
-def _check_size(stormpy: Any, program: Any) -> None:
-    """Only Storm's exploration in floats takes a limit, so one goes before the exact one."""
+def _check_in_floats(stormpy: Any, program: Any) -> None:
+    """Only Storm's exploration in floats takes a limit and survives a division by 0, so it goes first."""
     storm = stormpy.developer
-    limits, options = storm.ExplicitModelBuilderOptions[float](), stormpy.BuilderOptions()
+    limits, options = storm.ExplicitModelBuilderOptions[float](), stormpy.BuilderOptions().set_build_all_reward_models()
     limits.exploration_state_limit = _MOST_STATES + 1
     builder = storm.make_explicit_model_builder[float](storm.SymbolicModelDescription(program), options, None, limits)
-    if builder.build().nr_states > _MOST_STATES:
+    if (model := builder.build()).nr_states > _MOST_STATES:
         raise ModelError(f"the model has more than {_MOST_STATES:,} states")
+    rates = getattr(model, "exit_rates", None) or [entry.value for entry in model.transition_matrix]
+    amounts = (amount for each in model.reward_models.values() for part in _parts(each, 0) for amount in part)
+    if not math.isfinite(sum(rates) + sum(amounts)):
+        raise ModelError("a rate or a reward divides by 0 in a state that is reached")
 
 
 def _is_needed(name: str, text: str) -> bool:
@@ -172,13 +181,18 @@ def _variables(model: Any, text: str) -> list[Any]:
     return sorted(own, key=lambda each: (declared.get(each.name, len(declared)), each.index))
 
 
-def _definition(model: Any, kind: str, names: list[str], reading: Reading, path: Path) -> Definition:
-    exact = cache(lambda text: tidy(as_expression(text, ["pi"])))
+def _definition(model: Any, earning: Any, text: str, reading: Reading, path: Path) -> Definition:
+    """The rewards for staying in a state are those of the `earning` model."""
+    kind, names = reading.kind, _names(model, _variables(model, text))
+    exact = cache(lambda number: tidy(as_expression(number, ["pi"])))
     matrix = model.transition_matrix
     rows = {name: {names[x.column]: exact(str(x.value)) for x in matrix.get_row(k)} for k, name in enumerate(names)}
     sets = {name: [names[k] for k in model.labeling.get_states(name)] for name in sorted(model.labeling.get_labels())}
     sets = {name: x for name, x in sets.items() if name != "out_of_bounds" and (x or name != "deadlock")}
-    rewards = {name or "reward": _reward(x, rows, kind, exact) for name, x in sorted(model.reward_models.items())}
+    order, rewards = names if earning is model else _names(earning, _variables(earning, text)), {}
+    for name, structure in sorted(model.reward_models.items()):
+        staying = dict(zip(order, _parts(earning.reward_models[name], len(names))[0], strict=True))
+        rewards[name or "reward"] = _reward(staying, _parts(structure, len(names))[1], rows, kind == "ctmc", exact)
     if kind == "ctmc":
         rows = {source: {j: x for j, x in row.items() if j != source} for source, row in rows.items()}
     found = chain_of(Cells(str(path), rows, {}, is_matrix=False), reading, "the model")
@@ -186,16 +200,19 @@ def _definition(model: Any, kind: str, names: list[str], reading: Reading, path:
     return replace(found, content=found.content | content | ({"up": ["up"]} if "up" in sets else {}))
 
 
-def _reward(structure: Any, rows: dict[str, dict[str, Expression]], kind: str, exact: Any) -> dict[str, Expression]:
-    """Storm gives the mean reward of leaving a state. Times the rate of leaving, it is earned per unit time there."""
-    none = ["0"] * len(rows)
-    staying = map(str, structure.state_rewards) if structure.has_state_rewards else none
-    leaving = map(str, structure.state_action_rewards) if structure.has_state_action_rewards else none
-    total = cache(
-        lambda rate, lump, weights: tidy(exact(rate) + exact(lump) * (add(*weights) if kind == "ctmc" else 1))
-    )
+def _parts(structure: Any, size: int) -> tuple[Any, Any]:
+    """The rewards for staying in each state, and the mean ones for leaving it."""
+    staying = structure.state_rewards if structure.has_state_rewards else [0] * size
+    return staying, structure.state_action_rewards if structure.has_state_action_rewards else [0] * size
+
+
+def _reward(
+    staying: dict[str, Any], leaving: Any, rows: dict[str, dict[str, Expression]], timed: bool, exact: Any
+) -> dict[str, Expression]:
+    """The reward for leaving a state, times the rate of leaving, is earned per unit time there."""
+    total = cache(lambda rate, lump, weights: tidy(exact(rate) + exact(lump) * (add(*weights) if timed else 1)))
     amounts = {
-        state: total(rate, lump, tuple(row.values()) if lump != "0" else ())
-        for (state, row), rate, lump in zip(rows.items(), staying, leaving, strict=True)
+        state: total(str(staying[state]), lump, tuple(row.values()) if lump != "0" else ())
+        for (state, row), lump in zip(rows.items(), map(str, leaving), strict=True)
     }
     return {state: amount for state, amount in amounts.items() if amount != ZERO}

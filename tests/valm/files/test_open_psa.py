@@ -93,3 +93,25 @@ def test_private_names_and_included_files(files):
 def test_refusals(old, new, says, files):
     with pytest.raises(ModelError, match=says):
         load(*files(TREE.replace(old, new), DATA.replace(old, new)))
+
+
+def test_many_importances_are_values(files, command):
+    events = "".join(f'<define-basic-event name="e{k}"><float value="0.5"/></define-basic-event>' for k in range(60))
+    top = f"""<define-gate name="top"><and>{"".join(f'<event name="e{k}"/>' for k in range(60))}</and></define-gate>"""
+    tree, _ = files(f"<opsa-mef><model-data>{top}{events}</model-data></opsa-mef>")
+    found = command("solve", tree, "importance", "--format", "json").results
+    assert {(x["form"], x["value"]) for x in found} == {("numeric", f"{2**-59:.11e}")}
+
+
+def test_a_house_event_is_switched(files):
+    assert load(*files(), values={"winter": True, "t": 0}).unavailability().value() == 0.25
+
+
+def test_a_value_goes_to_the_event_of_that_very_name(files):
+    events = (f'<define-basic-event name="{x}"><float value="0.5"/></define-basic-event>' for x in ("a-1", "a_1"))
+    top = '<define-gate name="top"><and><event name="a-1"/><not><event name="a_1"/></not></and></define-gate>'
+    tree, _ = files(
+        f'<opsa-mef><model-data>{top}</model-data><xi:include href="data.xml"/></opsa-mef>',
+        f"<model-data>{''.join(events)}</model-data>",
+    )
+    assert load(tree, values={"a_1": 0.25}).unavailability().value() == 0.375

@@ -1,3 +1,4 @@
+import math
 import sys
 
 import pytest
@@ -101,3 +102,63 @@ def test_without_the_extra(command, tmp_path, monkeypatch):
     (tmp_path / "a.pm").write_text(COIN)
     run = command("solve", tmp_path / "a.pm")
     assert (run.status, run.err.count("\n"), '".[prism]"' in run.err) == (2, 1, True)
+
+
+def one_step(rate, more=""):
+    return f'ctmc {more} module m x : [0..7] init 7; [] x = 7 -> {rate} : (x\' = 0); endmodule label "up" = x = 7;'
+
+
+@pytest.mark.parametrize(
+    ("factor", "value"),
+    [
+        ("min(x, 2)", 2),
+        ("max(1, min(x, 5.5, 9), 3)", 5.5),
+        ("floor(1000*x/3)", 2333),
+        ("5 + ceil(-x/2)", 2),
+        ("1 + mod(x, 4)", 4),
+        ("round(x/4) + floor(max(x, 9)/2)", 6),
+    ],
+)
+def test_functions_of_the_state_beside_a_symbol(factor, value, prism):
+    mttf = load(prism(one_step(f"({factor})*lam", "const double lam;"))).mttf()
+    assert mttf.value(lam=4) == pytest.approx(1 / (4 * value), rel=1e-15)
+    assert load(prism(one_step(factor))).mttf().value() == pytest.approx(1 / value, rel=1e-15)
+
+
+@pytest.mark.parametrize(("rate", "mttf"), [("min(lam, 1)", 1), ("pow(2, lam)", 1 / 8), ("(lam > 1 ? 2 : 4)", 1 / 2)])
+def test_a_function_of_a_constant_takes_its_value(rate, mttf, prism):
+    path = prism(one_step(rate, "const double lam;"))
+    assert load(path, values={"lam": 3}).mttf().value() == mttf
+    with pytest.raises(ModelError):
+        load(path)
+
+
+@pytest.mark.parametrize(
+    ("rate", "says"),
+    [("1/(x - 7)", "divides by 0"), ("log(x, 2)", "kept exact"), ("mod(x*3000000000, 9000000000)", "kept exact")],
+)
+def test_rates_that_have_no_exact_value(rate, says, prism):
+    with pytest.raises(ModelError, match=says):
+        load(prism(one_step(rate)))
+
+
+def test_a_deadlock_earns_its_reward(prism):
+    model = load(prism(one_step(2) + 'rewards "cost" x = 0 : 3; [] true : 5; endrewards'))
+    assert model.reward("cost").value() == 3
+    assert model.accumulated("cost").value(t=1) == pytest.approx(3 + (3 / 2 - 5) * math.expm1(-2), rel=1e-14)
+
+
+def test_the_time_leaves_a_constant_t_alone(prism):
+    model = load(prism(one_step("t", "const double t = 2;")), values={"t": 5})
+    assert model.reliability().value() == pytest.approx(math.exp(-10), rel=1e-14)
+
+
+def test_a_label_may_use_and_replace_others(prism):
+    model = load(prism(PAIR), values={"N": 2, "lam": 0.25}, labels={"down": '!"up"', "up": '"up" & n > 1'})
+    assert (model.steady("down").value(), model.availability().value()) == (0.2, 0.4)
+
+
+def test_constants_in_studies(prism, command):
+    given = [prism(PAIR), "--set", "N=2", "--format", "json"]
+    assert command("solve", *given, "derivative(mttf, mu)").results[0]["formula"] == "1/(2*lam**2)"
+    assert "built into the model" in command("sweep", *given, "mttf", "--vary", "N=1,2").err
