@@ -17,6 +17,7 @@ from valm.files.text import read_text
 _MOST_BYTES = 500_000_000
 _MOST_TITLE_LINES = 10
 _WHOLE_FLOAT = re.compile(r"\d+\.\d*(e\+\d\d)?")
+_TOTAL = re.compile(r"total|sum|итого|всего|сумма", re.IGNORECASE)
 _REMEDY = "time and state for a trace, or state and estimate, with se or half_width"
 
 
@@ -111,7 +112,9 @@ def _settled(table: Table, header: Row, columns: Columns) -> Columns:
 def _by_columns(table: Table, columns: Columns, model: Model, confidence: float) -> PathData | EstimateData:
     roles, names = columns.roles, set(map(str, model.states))
     if "estimate" in roles or columns.others:
-        return in_rows(table, columns, confidence)
+        last = table.rows[-1].cell(roles["state"])
+        is_total = _TOTAL.fullmatch(last) and table.rows[1:] and not _is_measure(last, model)
+        return in_rows(replace(table, rows=table.rows[:-1]) if is_total else table, columns, confidence)
 
     def numbers(role: str) -> list[float]:
         return [float(table.number_in(row, roles[role])) for row in table.rows]
@@ -167,10 +170,12 @@ def _is_measure(text: str, model: Model) -> bool:
 def _measures(table: Table, columns: Columns, first: Row, model: Model) -> dict[int, str]:
     """The headings that are measures, above a row of numbers. A single one could be data, beside its number."""
     numbers = {k for k, cell in enumerate(columns.headings) if table.number(first, cell)}
-    found = {k: cell for k, cell in enumerate(columns.headings) if k not in numbers and _is_measure(cell, model)}
+    names = {str(state).casefold(): str(state) for state in model.states if not role_of(str(state))}
+    spelled = {k: x if _is_measure(x, model) else names.get(x.casefold()) for k, x in enumerate(columns.headings)}
+    found = {k: name for k, name in spelled.items() if name and k not in numbers}
     if len(found) == 1 and (numbers or len(first.cells) != len(columns.headings)):
         return {}
-    return found if all(table.number(first, cell) for cell in first.cells[len(found) > 1 :]) else {}
+    return found if any(table.number(first, first.cell(k)) for k in found) else {}
 
 
 def _by_shape(table: Table, model: Model, names: set[str], confidence: float) -> PathData | EstimateData:

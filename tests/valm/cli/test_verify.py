@@ -92,6 +92,8 @@ def test_the_forms_of_a_trace(text, verify):
         "state,estimate (%),se (%),n\nA,39.000000,1.52752523,3\n",
         "state,p_model,p_sim,se,n\nA,0.3797,0.39000000,0.0152752523,3\n",
         "state,mean,variance,n\nA,0.39000000,0.0007,3\n",
+        "Run,a,b,Note\n1,0.37,0.3,x\n2,0.38,0.4,y\n3,0.42,0.33,z\n",
+        "state,estimate,se,n\nA,0.39000000,0.0152752523,3\nTotal,1,,\n",
         "seed,steady(A)\n1,0.37\n2,0.38\n3,0.42\n",
         "steady(A),se,n\n0.39000000,0.0152752523,3\n",
     ],
