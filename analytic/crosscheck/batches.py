@@ -83,6 +83,8 @@ class Estimate:
             low = special.betaincinv(hits, self.trials - hits + 1, level / 2) if hits else 0
             high = special.betainccinv(hits + 1, self.trials - hits, level / 2) if hits < self.trials else 1
             return float(low), float(high)
+        if not self.batches.any():
+            return 0, 0
         skew, ends = self._skew, np.array([-1, 1]) * special.stdtrit(BATCHES - 1, level / 2)
         ends = ends if abs(skew) < 1e-9 else 3 * (np.cbrt(1 + skew * (ends - skew / 6)) - 1) / skew
         return float(self.value - ends[0] * self._error), float(self.value - ends[1] * self._error)

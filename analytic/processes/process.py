@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import overload
 
 from analytic.errors import MeasureError, unknown
@@ -84,7 +85,8 @@ class Process(StateGraph):
 
     def _chance(self, states: Iterable[int], stop: frozenset[int] = frozenset()) -> Formula:
         question = Question(dict.fromkeys(sorted(states), ONE), stop)
-        return self._timed(lambda _: question)
+        total = self._timed(lambda _: replace(question, accumulated=True))
+        return replace(self._timed(lambda _: question), accumulated=total)
 
     def _fraction(self, states: frozenset[int]) -> Formula:
         return self._long_run(lambda kernel, _: kernel.time_in(states))

@@ -5,12 +5,13 @@ from dataclasses import replace
 from analytic.errors import MeasureError, NoFormulaError
 from analytic.study.sensitivity import is_whole
 from analytic.symbolic.antiderivatives import antiderivative
-from analytic.symbolic.expression import TIME, ZERO, Expression, Integral, Symbol
+from analytic.symbolic.evaluation import looks_positive
+from analytic.symbolic.expression import TIME, ZERO, Expression, Integral, Power, Sum, Symbol, add, as_integer
 from analytic.symbolic.formula import Formula
-from analytic.symbolic.piecewise import switching
+from analytic.symbolic.piecewise import pieces, switching
 from analytic.symbolic.request import Request
 from analytic.symbolic.steps import has_steps
-from analytic.symbolic.traversal import substitute
+from analytic.symbolic.traversal import substitute, walk
 
 _EARLIER = Symbol("#y")
 
@@ -29,16 +30,40 @@ def average(formula: Formula) -> Formula:
     def derive(request: Request) -> Expression:
         if request.time == ZERO:
             return formula.derive(request)
+        if request.numeric and formula.accumulated:
+            return formula.accumulated.derive(request) / request.time
         try:
             curve = formula.derive(replace(request, fixed=request.constants, numeric=False, notes=[]))
         except NoFormulaError:
             if not request.numeric:
                 raise
-            raise MeasureError("it has no formula in t to average. Divide an accumulated reward by t") from None
-        total = None if has_steps(curve) else antiderivative(curve, request.signed)
+            raise MeasureError("this measure has no formula in t to average") from None
+        total = _closed(curve, request)
         if total is None and switching([curve]):
-            raise MeasureError("it has corners that no rule integrates. Divide an accumulated reward by t")
-        total = total or Integral(_EARLIER, substitute(curve, {TIME.name: _EARLIER}), ZERO, TIME, TIME)
+            if not request.numeric:
+                raise NoFormulaError("no rule integrates across its corners")
+            spans = pieces([curve], request.time)
+            return add(*(_integral(each.branches[0], each.start, each.end) for each in spans)) / request.time
+        total = total or _integral(curve, ZERO, TIME)
         return substitute(total / TIME, {TIME.name: request.time})
 
     return Formula(derive, formula.parameters, formula.budget)
+
+
+def _closed(curve: Expression, request: Request) -> Expression | None:
+    """The rules would pass over a pole or a change of sign under a root, as in 1/(t - 1)^2."""
+    powers = (x for x in walk([curve]) if isinstance(x, Power) and TIME.name in x.base.names)
+    if has_steps(curve) or not all(
+        (as_integer(x.exponent) or 0) > 0 or _keeps_its_sign(x.base, request) for x in powers
+    ):
+        return None
+    return antiderivative(curve, request.signed)
+
+
+def _keeps_its_sign(base: Expression, request: Request) -> bool:
+    sums = (x for x in walk([base]) if isinstance(x, Sum) and TIME.name in x.names)
+    return all(looks_positive(each, request.signed) for each in sums)
+
+
+def _integral(curve: Expression, start: Expression, end: Expression) -> Expression:
+    return Integral(_EARLIER, substitute(curve, {TIME.name: _EARLIER}), start, end, end)

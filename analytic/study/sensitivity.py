@@ -106,23 +106,28 @@ class _Nearby:
             bits = ctx.prec if centre.contains(0) else min(max(centre.rel_accuracy_bits(), 20), ctx.prec)
             size = 0 if point.is_zero() else int((abs(point).log() / arb(2).log()).mid().floor().fmpz())
             steps = [fmpq(2) ** (size - bits // _POINTS - finer) for finer in ((0, 5, 10) if bits < 64 else (0,))]
-            sides = []
+            sides, fall = [], 8 if bits < 64 else 2 ** (bits // 10)
             for side in (1, -1):
                 with suppress(ModelError):
-                    sides.append(min((self._difference(centre, side * step) for step in steps), key=arb.rad))
+                    sides.append(min((self._difference(centre, side * step, fall) for step in steps), key=arb.rad))
         if not sides:
             raise MeasureError(f"{self._name} cannot change alone and leave the model valid, so there is no derivative")
         if min(each.rel_accuracy_bits() for each in sides) > 12 and abs(sides[0] - sides[-1]) > abs(sides[0]) / 100:
             raise UndefinedError(f"the measure has a corner at this value of {self._name}, and no derivative")
+        if not all(each.is_finite() for each in sides):
+            return arb(0, math.inf)
         return sides[0].intersection(sides[-1]) if sides[0].overlaps(sides[-1]) else sides[0].union(sides[-1])
 
-    def _difference(self, centre: arb, step: fmpq) -> arb:
-        """Σ (-1)^(k+1)·Δ^k/k over the step, with its last term for its error."""
+    def _difference(self, centre: arb, step: fmpq, fall: int) -> arb:
+        """Σ (-1)^(k+1)·Δ^k/k over the step, with its last term for its error. The terms have to `fall` off."""
         values = [centre, *(ball(self._answer(k * step)) for k in range(1, _POINTS + 1))]
         terms = [
             sum(((-1) ** (j + 1) * math.comb(k, j) * values[j] for j in range(k + 1)), arb(0)) / (k * step)
             for k in range(1, _POINTS + 1)
         ]
+        if fall * abs(terms[-1]) > max(x.abs_upper() for x in terms[-3:-1]):
+            # Either the step is too long, or the point is as 0 is to t^1.5.
+            return arb(0, math.inf)
         return sum(terms, arb(0, terms[-1].abs_upper()))
 
     def _answer(self, shift: fmpq) -> Expression:

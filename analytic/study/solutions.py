@@ -226,8 +226,10 @@ class _Curve:
         """The value of a peak, which may be as far beyond the best point's as the ends are short of it."""
         if bracket.low == bracket.high:
             return self._at(best)
-        spread = max(arb(self._at(best) - self._at(end)).abs_upper() for end in (bracket.low, bracket.high))
-        return self._at(best) + arb(0, 2 * spread)
+        near, far = sorted(arb(self._at(best) - self._at(end)).abs_upper() for end in (bracket.low, bracket.high))
+        # Beside a jump, the peak is the limit from the other side.
+        is_jump = best not in (bracket.low, bracket.high) and far > 1e6 * near and far > abs(arb(self._at(best))) / 1000
+        return self._at(best) + arb(0, 8 * near if is_jump else 2 * far)
 
     def solution(self, bracket: Bracket, target: Quantity) -> Solution:
         """A root as it is shown. The measure there is its target."""

@@ -84,6 +84,22 @@ def looks_positive(expression: Expression, signed: Collection[str] = ()) -> bool
     return all(looks_positive(child, signed) for child in expression.children)
 
 
+def never_negative(expression: Expression, signed: Collection[str] = ()) -> bool:
+    """The same for being positive or 0, as max(0, x) is."""
+    match expression:
+        case Call(function="Heaviside"):
+            return True
+        case Call(function="max") if Number(0) in expression.children:
+            return True
+        case Product(coefficient=coefficient) if coefficient < 0:
+            return False
+        case Sum() | Product():
+            return all(never_negative(child, signed) for child in expression.children)
+        case Power() if looks_positive(expression.exponent, signed):
+            return never_negative(expression.base, signed)
+    return looks_positive(expression, signed)
+
+
 class _Evaluator:
     """Evaluation at one point, each distinct node once.
 

@@ -384,6 +384,10 @@ def call(function: str, *arguments: Operand) -> Expression:
     numbers = [node.value for node in nodes if isinstance(node, Number)]
     if len(numbers) == len(nodes) and (exact := FUNCTIONS[function].exact(*numbers)) is not None:
         return Number(exact)
+    if function == "exp" and (logs := [x for x in as_terms(nodes[0]) if is_call(x, "log") and x.names]):
+        return multiply(
+            *(each.children[0] for each in logs), exp(add(*(x for x in as_terms(nodes[0]) if x not in logs)))
+        )
     return Call(function, nodes)
 
 

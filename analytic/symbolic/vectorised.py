@@ -12,7 +12,7 @@ from flint import arb, ctx
 
 from analytic.errors import InputTypeError, ValmError
 from analytic.symbolic.conditions import Condition, Must
-from analytic.symbolic.evaluation import evaluate, looks_positive
+from analytic.symbolic.evaluation import evaluate, never_negative
 from analytic.symbolic.expression import TIME, Expression, Integral, MeijerG, Symbol, Values
 from analytic.symbolic.parameters import Assignments, Parameters, name_of
 from analytic.symbolic.parser import as_expression
@@ -48,7 +48,7 @@ def in_floats(expression: Expression | None, parameters: Parameters, given: Assi
         raise InputTypeError(f"parameters must be arrays of numbers whose shapes broadcast: {error}") from None
     values, errors, known = np.full(shape, np.nan), np.full(shape, np.nan), {*parameters.defaults, *arrays}
     # A condition over all times can be checked at t alone only if it holds by its shape.
-    plain = all(each.must is Must.NOT_BE_NEGATIVE and looks_positive(each.expression) for each in parameters.over_time)
+    plain = all(each.must is Must.NOT_BE_NEGATIVE and never_negative(each.expression) for each in parameters.over_time)
     if expression is not None and plain and expression.names <= known:
         conditions = [each for each in parameters.conditions if each.expression.names <= known]
         shaped = (name for each in parameters.over_time for name in each.expression.names & known - TIME.names)

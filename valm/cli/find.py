@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.epilog = _EXAMPLES
     add_model_options(parser)
-    parser.add_argument("measure", metavar="MEASURE", help="the measure")
+    parser.add_argument("measure", type=str.strip, metavar="MEASURE", help="the measure")
     parser.add_argument(
         "--vary", required=True, action="append", metavar="NAME=FROM:TO", help="the unknown, and its range"
     )

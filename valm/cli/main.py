@@ -4,6 +4,7 @@ import argparse
 import gc
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -83,7 +84,8 @@ def _run(arguments: list[str]) -> int:
         )
         parsers[name].usage = " ".join(map(str, ["valm", name, *operands, *needed, "[OPTION...]"]))
         # Only a command's own parser lets measures and options come in any order.
-        options = parsers[name].parse_intermixed_args(rest)
+        # A space keeps a measure with a minus in front from passing for an option.
+        options = parsers[name].parse_intermixed_args([re.sub(r"^(?=-(?!o)[a-z_]{2,}[(/*])", " ", x) for x in rest])
         settle_format(options)
         status: int = command.run(options)
         return status

@@ -43,7 +43,7 @@ def add_model_options(parser: argparse.ArgumentParser, measures: str = "", formu
         "model", metavar="MODEL", help="a model file, a table, a MATLAB script, a PRISM model or an Open-PSA fault tree"
     )
     if measures:
-        add("measures", nargs="*", default=[], metavar="MEASURE", help=measures)
+        add("measures", nargs="*", type=str.strip, default=[], metavar="MEASURE", help=measures)
     else:
         parser.set_defaults(measures=[])
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="give a parameter or t a value; repeatable")

@@ -11,13 +11,13 @@ from analytic.errors import ValmError, unknown
 from analytic.model import Model
 from valm.files.estimate_tables import EstimateData, in_columns, in_rows
 from valm.files.headings import Columns, columns_of, role_of
+from valm.files.layouts import is_total
 from valm.files.tables import Dialect, Row, Table, is_workbook, parse_table, read_table
 from valm.files.text import read_text
 
 _MOST_BYTES = 500_000_000
 _MOST_TITLE_LINES = 10
 _WHOLE_FLOAT = re.compile(r"\d+\.\d*(e\+\d\d)?")
-_TOTAL = re.compile(r"total|sum|итого|всего|сумма", re.IGNORECASE)
 _REMEDY = "time and state for a trace, or state and estimate, with se or half_width"
 
 
@@ -113,8 +113,8 @@ def _by_columns(table: Table, columns: Columns, model: Model, confidence: float)
     roles, names = columns.roles, set(map(str, model.states))
     if "estimate" in roles or columns.others:
         last = table.rows[-1].cell(roles["state"])
-        is_total = _TOTAL.fullmatch(last) and table.rows[1:] and not _is_measure(last, model)
-        return in_rows(replace(table, rows=table.rows[:-1]) if is_total else table, columns, confidence)
+        has_total = is_total(last) and table.rows[1:] and not _is_measure(last, model)
+        return in_rows(replace(table, rows=table.rows[:-1]) if has_total else table, columns, confidence)
 
     def numbers(role: str) -> list[float]:
         return [float(table.number_in(row, roles[role])) for row in table.rows]

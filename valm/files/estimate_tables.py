@@ -44,7 +44,9 @@ def in_columns(table: Table, columns: Columns, measures: Mapping[int, str], conf
     """A row for each replication or time. An error can only be that of a single measure."""
     kept = {role: k for role, k in columns.roles.items() if k not in measures and role not in ("state", "estimate")}
     if len(measures) > 1 or kept.keys().isdisjoint(_AMOUNTS):
-        kept = {role: k for role, k in kept.items() if role == "time"}
+        # Above several rows of one time, an n may as well number the replications.
+        is_counted = "time" in kept or len(table.rows) == 1
+        kept = {role: k for role, k in kept.items() if role == "time" or (role == "count" and is_counted)}
     rows = [
         Row(row.line, [name, row.cell(k), *map(row.cell, kept.values())])
         for row in table.rows

@@ -23,7 +23,7 @@ _OPENING = {"for", "parfor", "while", "if", "switch", "try", "do"}
 _CLOSING = {"end", "endfor", "endwhile", "endif", "endswitch", "end_try_catch", "until"}
 _UNTRACEABLE = {"eval", "evalc", "evalin", "assignin", "run", "load", "source"}
 _NOT_SYMBOLS = {"i", "j", "Inf", "inf", "NaN", "nan", "eps", "rand", "randn", "true", "false", "end"}
-_INITIAL = ("p0", "P0", "pi0", "p")
+_INITIAL = ("p0", "P0", "pi0", "p", "x0", "y0")
 _MOST_BYTES = 20_000_000
 _MOST_WORK = 30_000_000
 _DEEPEST, _MOST_NODES = 60, 20_000
@@ -41,7 +41,7 @@ def read_matlab(path: Path, reading: Reading) -> Definition:
     for name in (each for each in _INITIAL if each in script.vectors):
         shares = [entry for row in script.vectors[name] for entry in row]
         fits = len(shares) == size and script.number(add(*shares)) == ONE
-        if not fits and name == "p" and not coded:
+        if not fits and (name in ("x0", "y0") or (name == "p" and not coded)):
             continue
         if len(shares) != size:
             raise script.error(name, f"{name} has {len(shares)} entries, and the model has {size} states")

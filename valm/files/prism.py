@@ -17,7 +17,7 @@ from analytic.symbolic.parser import as_expression
 from analytic.symbolic.tidy import tidy
 from valm.files.chains import Cells, chain_of
 from valm.files.definition import Definition, Reading
-from valm.files.prism_text import as_choices, labelled, never_stuck, plain, undefining
+from valm.files.prism_text import as_choices, labelled, never_stuck, plain, probing, undefining
 from valm.files.text import read_text
 
 _MOST_STATES = 1_000_000
@@ -49,7 +49,8 @@ def read_prism(path: Path, reading: Reading) -> Definition:
             earning = _explored(stormpy, never_stuck(text), values)[0]
         found = _definition(model, earning, text, replace(reading, kind=kind), path)
         title = f"{path.name}, in the states ({','.join(x.name for x in _variables(model, text))})"
-    content = found.content | {"parameters": {name: defaults.get(name, "") for name in symbols}, "title": title}
+    own = {name: defaults.get(name) or str(values.get(name, "")) for name in symbols}
+    content = found.content | {"parameters": own, "title": title}
     fixed = {each.name for each in program.constants} - {*symbols, TIME.name}
     remarks = [found.remark]
     if program.has_constant(TIME.name) and TIME.name in reading.symbols and _is_used(TIME.name, text):
@@ -97,18 +98,27 @@ def _explored(stormpy: Any, text: str, values: dict[str, Any]) -> tuple[Any, lis
             f"the state space depends on {listing(missing)}. Give each a value, as in --set {missing[0]}=..."
         )
 
+    def with_free(source: str, free: list[str]) -> Any:
+        given = {name: _constant(stormpy, x, values.get(name, 1)) for name, x in undefined.items() if name not in free}
+        return _instantiated(stormpy, _parsed(stormpy, source), given)
+
+    def decide(free: list[str]) -> bool:
+        return bool(free) and not with_free(as_choices(probing(text)), free).undefined_constants_are_graph_preserving
+
     def built(source: str, free: list[str]) -> Any:
-        given = {name: _constant(stormpy, x, values.get(name, 0)) for name, x in undefined.items() if name not in free}
-        ready = _instantiated(stormpy, _parsed(stormpy, source), given)
-        if free and not ready.undefined_constants_are_graph_preserving:
-            raise ModelError(f"the state space depends on {listing(free)}. Give a value with --set")
+        ready = with_free(source, free)
         _check_in_floats(stormpy, _instantiated(stormpy, ready, dict.fromkeys(free, 0.0123)))
         options = stormpy.BuilderOptions().set_build_all_labels().set_build_all_reward_models()
         options.set_build_state_valuations().set_add_out_of_bounds_state()
         return stormpy.build_model[stormpy.RationalFunction if free else stormpy.Rational](ready, options=options)
 
-    shaping = [name for name in symbols if name in values and _is_needed(name, text)]
-    for fixed in dict.fromkeys([(), tuple(shaping), tuple(name for name in symbols if name in values)]):
+    deciding = [name for name in symbols if decide([name])] if decide(symbols) else []
+    if missing := [name for name in deciding if name not in values]:
+        raise ModelError(
+            f"a condition or a function needs {listing(missing)}. Give a value, as in --set {missing[0]}=..."
+        )
+    # A symbol in an exponent shows only as the model is built.
+    for fixed in dict.fromkeys([tuple(deciding), tuple(name for name in symbols if name in values)]):
         free = [name for name in symbols if name not in fixed]
         try:
             try:
@@ -145,11 +155,6 @@ def _check_in_floats(stormpy: Any, program: Any) -> None:
         raise ModelError("a rate or a reward divides by 0 in a state that is reached")
 
 
-def _is_needed(name: str, text: str) -> bool:
-    """Whether a constant stands in a guard, a label or a call, where a symbol will not do."""
-    return bool(re.search(rf"\][^;]*\b{name}\b[^;]*->|label[^;]*\b{name}\b|\w\([^;)]*\b{name}\b", text))
-
-
 def _constant(stormpy: Any, constant: Any, given: Any) -> Any:
     with within((), f"the value of {constant.name}"):
         if constant.type.is_boolean:
@@ -165,7 +170,9 @@ def _constant(stormpy: Any, constant: Any, given: Any) -> Any:
 def _names(model: Any, variables: list[Any]) -> list[str]:
     """Each state by the values of its variables, as PRISM prints it."""
     if len(model.initial_states) != 1:
-        raise ModelError(f"the model has {len(model.initial_states)} initial states. Give it one")
+        raise ModelError(
+            f"the model has {len(model.initial_states)} initial states. Give it one in the file, with init"
+        )
     if model.labeling.contains_label("out_of_bounds") and list(model.labeling.get_states("out_of_bounds")):
         raise ModelError("an update takes a variable out of its range")
     valuations = model.state_valuations
@@ -195,7 +202,7 @@ def _definition(model: Any, earning: Any, text: str, reading: Reading, path: Pat
         rewards[name or "reward"] = _reward(staying, _parts(structure, len(names))[1], rows, kind == "ctmc", exact)
     if kind == "ctmc":
         rows = {source: {j: x for j, x in row.items() if j != source} for source, row in rows.items()}
-    found = chain_of(Cells(str(path), rows, {}, is_matrix=False), reading, "the model")
+    found = chain_of(Cells(str(path), rows, {}, is_matrix=False, open_sums=True), reading, "the model")
     content = {"initial": names[model.initial_states[0]], "sets": sets, "rewards": rewards}
     return replace(found, content=found.content | content | ({"up": ["up"]} if "up" in sets else {}))
 

@@ -9,14 +9,23 @@ from analytic.errors import ModelError
 _DEEPEST, _LONGEST = 200, 5_000_000
 _CALL = re.compile(r"\b(min|max|floor|ceil|round|mod)\s*\(")
 _BITS = 31
+_OLDER_WORDS = {
+    r"\A(\s*)probabilistic\b": r"\1dtmc",
+    r"\A(\s*)stochastic\b": r"\1ctmc",
+    r"\A(\s*)nondeterministic\b": r"\1mdp",
+    r"\b(?:rate|prob)( +\w+\s*[=;])": r"const double\1",
+    r"\bfunc\s*\(\s*(\w+)\s*,": r"\1(",
+}
 
 
 def plain(text: str) -> str:
-    """Without comments, and without the unusual spaces of text that was pasted from a page."""
+    """Without comments, the unusual spaces of text that was pasted from a page, and PRISM's older words."""
     text, depth = re.sub(r"//.*|[^\S\n ]", " ", text), 0
     for sign in re.findall("[()]", text):
         if (depth := depth + (1 if sign == "(" else -1)) > _DEEPEST:
             raise ModelError(f"brackets are nested more than {_DEEPEST} deep")
+    for old, new in _OLDER_WORDS.items():
+        text = re.sub(old, new, text)
     return text
 
 
@@ -24,7 +33,7 @@ def undefining(text: str, names: Collection[str], given: Collection[str]) -> tup
     """With these constants left undefined; and the values that they had. Those that are `given` have new ones."""
     defaults = {}
     for name in names:
-        if found := re.search(rf"\b(?:const|rate|prob)\s+(?:\w+\s+)?{re.escape(name)}\s*(=([^;]*));", text):
+        if found := re.search(rf"\bconst\s+(?:\w+\s+)?{re.escape(name)}\s*(=([^;]*));", text):
             if name not in given and re.search(r"(?<![\d.])[A-Za-z_]", found[2]):
                 raise ModelError(f"{name} is defined by other constants. Give it a value with --set")
             text, defaults[name] = _without(text, *found.span(1)), found[2].strip()
@@ -50,6 +59,17 @@ def _without(text: str, start: int, end: int) -> str:
 def never_stuck(text: str) -> str:
     """The same states, each with a loop. Storm gives a deadlock no reward, though PRISM does."""
     return f"{text}\nmodule valm_loops [valm_loop] true -> true; endmodule"
+
+
+def probing(text: str) -> str:
+    """With a command for each reward. Storm sees a symbol in a command's condition, but reads it as 0 elsewhere."""
+    commands = []
+    for block in re.findall(r'(?s)\brewards\b\s*(?:"[^"]*")?(.*?)\bendrewards\b', text):
+        for item in re.sub(r"\[[^\]]*\]", "", block).split(";")[:-1]:
+            colons = (k for k, sign in enumerate(item) if sign == ":")
+            cut = next(k for k in colons if item.count(":", 0, k) == item.count("?", 0, k))
+            commands.append(f"[] {item[:cut]} -> ({item[cut + 1 :]}) : true;")
+    return f"{text}\nmodule valm_probes {' '.join(commands)} endmodule" if commands else text
 
 
 def as_choices(text: str) -> str:
@@ -85,6 +105,10 @@ def _choice(function: str, arguments: list[str]) -> str:
 
         return reduce(among, reversed(range(len(arguments) - 1)), f"({as_choices(arguments[-1])})")
     call = f"{function}({', '.join(arguments)})"
+    if function != "mod":
+        # Conditions are worked out in floats, where 0.29*100 is just below 29.
+        inner = f"({arguments[0]})"
+        call = f"{function}({inner} {'-' if function == 'ceil' else '+'} 1e-14*max(1, {inner}, -{inner}))"
     size = f"max({call}, -{call})"
 
     def with_digit(higher: str, k: int) -> str:

@@ -27,6 +27,7 @@ _COLUMNS = {
     "weight": r"weight|value|count|freq|n|вес|значение",
 }
 _TITLES = {"ctmc": r"\brates?\b|intensit|generator|интенсивност", "dtmc": r"probabilit|вероятност"}
+_MEAN_TIMES = re.compile(r"^(mt[tb][fr]|mean[ _]?time|среднее время|наработка)", re.IGNORECASE)
 
 
 def read_table_model(path: Path, reading: Reading) -> Definition:
@@ -199,6 +200,8 @@ class _Reader:
                 header, message + ". Where it has several of those, choose with --kind" * (len(weights) > 1)
             )
         columns, role = (roles.index("from"), roles.index("to"), weights[0]), roles[weights[0]]
+        if role is None and _MEAN_TIMES.search(heading := heads[weights[0]]):
+            raise self._table.error(header, f'"{heading}" names times. Head it rate, and write each as in 1/500')
         after = weights[0] + 1
         spare = (
             self._table.separator == ","

@@ -20,10 +20,9 @@ from analytic.symbolic.antiderivatives import (
     product_up_to,
     with_plain_exponentials,
 )
-from analytic.symbolic.evaluation import evaluate, looks_positive
+from analytic.symbolic.evaluation import evaluate, never_negative
 from analytic.symbolic.expression import (
     INFINITY,
-    ONE,
     TIME,
     ZERO,
     Expression,
@@ -33,7 +32,6 @@ from analytic.symbolic.expression import (
     add,
     as_factors,
     as_terms,
-    is_call,
     multiply,
 )
 from analytic.symbolic.integration import Integrator
@@ -41,7 +39,7 @@ from analytic.symbolic.partial_fractions import PartialFractions
 from analytic.symbolic.piecewise import gaps_of, switching
 from analytic.symbolic.request import Memo, Request
 from analytic.symbolic.tidy import tidy
-from analytic.symbolic.traversal import rewrite, substitute, walk
+from analytic.symbolic.traversal import substitute, walk
 
 _BOUND_TIME = Symbol("#t")
 _MOST_TERMS = 300
@@ -133,7 +131,7 @@ def mean_time(transient: Transient, survival: Expression, signed: Collection[str
     """∫ survival dt up to infinity, if the rates are plainly valid at all times."""
     rates = [rate for row in transient.weights.values() for rate in row.values()]
     nested = any(isinstance(node, Integral) for node in walk([survival]))
-    if nested or not all(looks_positive(rewrite(rate, _without_zero), signed) for rate in rates):
+    if nested or not all(never_negative(rate, signed) for rate in rates):
         return None
     integrator, bound = Integrator(_BOUND_TIME, signed), substitute(survival, {TIME.name: _BOUND_TIME})
     decays = [pair for term in integrator.terms(bound) or () for pair in term.decay]
@@ -146,8 +144,3 @@ def mean_time(transient: Transient, survival: Expression, signed: Collection[str
     lines = (Integrator(TIME).line(gap) for node in switching(rates) for gap in gaps_of(node) or ())
     scales = [*(rate ** (-1 / shape) for shape, rate in decays), *(-line[0] / line[1] for line in lines if line)]
     return Integral(_BOUND_TIME, bound, ZERO, INFINITY, *scales)
-
-
-def _without_zero(node: Expression) -> Expression | None:
-    """A positive stand-in for what is positive or 0."""
-    return ONE if is_call(node, "Heaviside") or (is_call(node, "max") and ZERO in node.children) else None

@@ -119,3 +119,9 @@ def test_the_notebook_shows_its_results():
     assert "three -&gt; two" in shown["text/html"]
     assert shown["image/png"]
     assert r"\text{failed}" in shown["text/latex"]
+
+
+def test_a_measure_may_start_with_a_minus(command):
+    hazard = "-derivative(reliability,t)/reliability"
+    [found] = command("solve", "two_of_three.yaml", hazard, "--set", "t=1e3", "--format", "json").results
+    assert (found["measure"], float(found["value"])) == (hazard, pytest.approx(6e-8 / 0.5005, rel=1e-6))

@@ -155,3 +155,8 @@ def test_a_report_shows_a_check_that_settles_nothing(command):
 def test_a_file_gets_no_other_format_than_its_name_says(command, tmp_path):
     found = command("sweep", "two_of_three.yaml", "mttf", "--vary", "mu=1,2", "-o", tmp_path / "table.xlsx")
     assert (found.status, "writes no .xlsx" in found.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_a_count_beside_a_column_of_one_measure(verify):
+    in_rows = verify("two_of_three.yaml", "measure,t,estimate,n\nreliability,1e6,0.89,2000\n")
+    assert (in_rows.status, verify("two_of_three.yaml", "t,reliability,n\n1e6,0.89,2000\n").tests) == (0, in_rows.tests)

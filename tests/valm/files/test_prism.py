@@ -162,3 +162,25 @@ def test_constants_in_studies(prism, command):
     given = [prism(PAIR), "--set", "N=2", "--format", "json"]
     assert command("solve", *given, "derivative(mttf, mu)").results[0]["formula"] == "1/(2*lam**2)"
     assert "built into the model" in command("sweep", *given, "mttf", "--vary", "N=1,2").err
+
+
+@pytest.mark.parametrize(
+    ("item", "value"), [("x > th : 1", 0), ("true : x > th ? 1 : 5", 5), ("true : min(x, th)", 7), ("[] x > th : 1", 0)]
+)
+def test_a_condition_in_a_reward_takes_its_constant(item, value, prism):
+    path = prism(one_step("lam", "const double lam; const double th;") + f"rewards {item}; endrewards")
+    with pytest.raises(ModelError, match="needs th"):
+        load(path)
+    assert load(path, values={"th": 7.5}).reward_until("reward", "0").value(lam=2) == value / 2
+
+
+def test_whole_parts_are_exact_beside_a_symbol(prism):
+    assert str(load(prism(one_step("lam*floor(0.29*(93 + x))", "const double lam;"))).mttf()) == "1/(29*lam)"
+
+
+def test_older_words_and_constants_that_sum_to_one(prism):
+    text = "probabilistic prob p; prob q; module m x : [0..2]; [] x = 0 -> p : (x' = func(max, x, 1)) + q : (x' = 2);"
+    chain = load(prism(f"{text} endmodule"), values={"p": 0.5, "q": 0.5})
+    assert chain.reach("1").value(p=0.25, q=0.75) == 0.25
+    with pytest.raises(ModelError, match="must be 1"):
+        chain.reach("1").value(p=0.25, q=0.5)

@@ -143,6 +143,7 @@ def test_a_list_of_laws(table):
         ("from,to,rate,comment\na,b,0,5\nb,a,1,5\n", ":2: .*more cells"),
         ("Rates,from a,from b\na,,2\nb,1,\n", "--transpose"),
         (",1,2\nS2,0.5,0.5\nS1,0.9,0.1\n", "S2"),
+        ("from,to,MTTF\na,b,500\n", "names times"),
         ("", "empty"),
     ],
 )
