@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-_QUIET_SECONDS = 3
+_QUIET_SECONDS, _SECONDS_BETWEEN_LOGGED = 3, 10
 
 
 @contextmanager
@@ -13,7 +13,7 @@ def progress(unit: str, total: int | None = None) -> Iterator[Callable[[int], An
     """A function to call with the amount of work just done."""
     from tqdm import tqdm
 
-    interval = 0.2 if sys.stderr.isatty() else 10
+    interval = 0.2 if sys.stderr.isatty() else _SECONDS_BETWEEN_LOGGED
     with tqdm(
         total=total, unit=f" {unit}", unit_scale=True, delay=_QUIET_SECONDS, mininterval=interval, leave=False
     ) as bar:

@@ -13,6 +13,9 @@ from valm.cli.jobs import workers
 
 SWEEP = ["sweep", "radio_station.yaml", "steady(ready)", "--numeric", "--vary", "h24=1:9:1"]
 SIMULATE = ["simulate", "pump.yaml", "--seed", "3", "--transitions", "20000", "--runs", "7", "--format", "json"]
+EAGER = """from valm.cli import main, progress
+progress._QUIET_SECONDS = progress._SECONDS_BETWEEN_LOGGED = 0.1
+raise SystemExit(main.program())"""
 
 
 @pytest.mark.parametrize("arguments", [SWEEP, SIMULATE], ids=lambda each: each[0])
@@ -48,7 +51,7 @@ def test_dask_on_this_machine(command):
 def test_ctrl_c_leaves_no_file_and_no_traceback(jobs, tmp_path):
     long = f"sweep examples/radio_station.yaml --numeric --vary h24=1:9 --points 3000 --jobs {jobs}".split()
     with subprocess.Popen(
-        [sys.executable, "-m", "valm", *long, "-o", tmp_path / "out.csv"], stderr=subprocess.PIPE
+        [sys.executable, "-c", EAGER, *long, "-o", tmp_path / "out.csv"], stderr=subprocess.PIPE
     ) as run:
         run.stderr.read(1)  # Progress has begun.
         run.send_signal(signal.SIGINT)
