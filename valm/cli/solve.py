@@ -46,6 +46,10 @@ def run(options: argparse.Namespace) -> int:
         answers = [answer(text, prepared(model, formula, options), options.digits) for text, formula in formulas]
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
         results = Results(model, answers, classes)
+    if options.format in ("python", "c", "matlab", "excel"):
+        from valm.reports.export.cancellation import with_warnings
+
+        results = with_warnings(results)
     on_screen = options.format == "text" and not options.output and sys.stdout.isatty()
     if options.format == "excel" and options.output and options.output.suffix.lower() == ".xlsx":
         from valm.reports.export.spreadsheet import as_workbook

@@ -125,3 +125,9 @@ def test_a_measure_may_start_with_a_minus(command):
     hazard = "-derivative(reliability,t)/reliability"
     [found] = command("solve", "two_of_three.yaml", hazard, "--set", "t=1e3", "--format", "json").results
     assert (found["measure"], float(found["value"])) == (hazard, pytest.approx(6e-8 / 0.5005, rel=1e-6))
+
+
+@pytest.mark.parametrize(("lam", "is_warned"), [("1e-4", False), ("1e-9", True)])
+def test_exported_code_warns_of_cancellation(lam, is_warned, command):
+    found = command("solve", "safety_channel.yaml", "--set", f"lam={lam}", "--format", "python")
+    assert (found.status, "terms cancel" in found.err) == (0, is_warned)

@@ -32,9 +32,9 @@ class Program:
 def program(formula: Expression) -> Program:
     """The steps are in the order in which they are needed."""
     assignments, result = unrolled(formula, lambda name: Abbreviation(f"step {name.lstrip('s_')}"))
-    stable = rewrite(result, _stable)
+    stable = rewrite(result, stabilised)
     uses = Counter(child for node in walk([stable]) for child in node.children)
-    steps: list[Step] = [(name.name, rewrite(value, _stable)) for name, value in assignments]
+    steps: list[Step] = [(name.name, rewrite(value, stabilised)) for name, value in assignments]
 
     def named(part: Expression) -> Expression:
         steps.append((f"step {len(steps) + 1}", part))
@@ -63,12 +63,12 @@ def program(formula: Expression) -> Program:
     return Program(steps, done[stable])
 
 
-def _stable(node: Expression) -> Expression | None:
+def stabilised(node: Expression) -> Expression | None:
     """Exponentials whose sum vanishes at 0 become expm1, and log(1 + x) becomes log1p."""
     if isinstance(node, MeijerG):
-        return rewrite(node.equals, _stable)
+        return rewrite(node.equals, stabilised)
     if is_call(node, "log") and isinstance(inner := node.children[0], Sum) and ONE in inner.children:
-        return Call("log1p", (rewrite(inner - 1, _stable),))
+        return Call("log1p", (rewrite(inner - 1, stabilised),))
     if not isinstance(node, Sum):
         return None
     modes = {term: next((x for x in as_factors(term)[1] if is_call(x, "exp")), None) for term in node.children}
@@ -77,7 +77,9 @@ def _stable(node: Expression) -> Expression | None:
     for constants in ([x for x in modes if x not in weights and not x.names], [x for x in modes if x not in weights]):
         if len(modes) < 60 and is_zero(add(*weights.values(), *constants)):
             terms = [weights[x] * Call("expm1", mode.children) for x, mode in modes.items() if mode]
-            return add(*(rewrite(x, _stable) for x in (*terms, *(x for x in modes if x not in (*weights, *constants)))))
+            return add(
+                *(rewrite(x, stabilised) for x in (*terms, *(x for x in modes if x not in (*weights, *constants))))
+            )
     return None
 
 
