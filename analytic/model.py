@@ -95,12 +95,12 @@ class Model(ABC):
     """The parameters that measures follow in steps, so that formulas need their values."""
 
     @abstractmethod
-    def _usual_measures(self) -> list[str]:
+    def measures_of_its_kind(self) -> list[str]:
         """The measures that this kind of model is usually asked for."""
 
     def usual_measures(self) -> list[str]:
         """The measures that the model names, or else those that its kind is usually asked for."""
-        return list(self.measures) or self._usual_measures()
+        return list(self.measures) or self.measures_of_its_kind()
 
     def with_measures(self, measures: Mapping[str, str]) -> Self:
         """The same model with names for some measures. Each may use the names before it."""

@@ -23,7 +23,7 @@ from analytic.symbolic.syntax import Application, Chain, Literal, Name, Syntax
 from analytic.workers import mapped
 
 _PASSAGES = ("mttf", "time_to", "reach", "reward_until")
-_IN_STATES = ("probability", "point_availability", "point_unavailability", "reliability", "unreliability")
+CHANCES_AT_T = ("probability", "point_availability", "point_unavailability", "reliability", "unreliability")
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
@@ -85,7 +85,7 @@ def simulate(
         ] or usual
     formulas = {text: model.measure(text).numeric() for text in texts}
     for text in (each for each, x in formulas.items() if x.parameters.used - {*model.parameters.names, TIME.name}):
-        raise MeasureError(f'"{text}" cannot be simulated. A simulation takes measures, joined by + - * /')
+        raise _not_simulated(text)
     require_values({name for each in formulas.values() for name in each.parameters.used} - defaults.keys())
     values = {text: float(formula.decimal(15)) for text, formula in formulas.items()}
     seed, each_level = chosen_seed(seed), checked_level(level) / len(values)
@@ -138,10 +138,9 @@ def _estimate(tree: Syntax, simulation: Any, model: Model) -> Estimate:
     match tree:
         case Name(name) if model.measures.get(name, name) != name:
             return _estimate(measure_syntax(model.measures[name]), simulation, model)
-        case Application("average", (Name(name) | Application(name) as inner,)) if name in _IN_STATES and isinstance(
-            simulation, ProcessSimulation
-        ):
-            return _estimate(inner, simulation.over_time(), model)
+        case Application("average", (Name(name) | Application(name) as inner,)) if name in CHANCES_AT_T:
+            if isinstance(simulation, ProcessSimulation):
+                return _estimate(inner, simulation.over_time(), model)
         case Name(name) | Application(name) if not name.startswith("_") and hasattr(simulation, name):
             arguments = tree.arguments if isinstance(tree, Application) else ()
             found: Estimate = getattr(simulation, name)(*(each.text for each in arguments if isinstance(each, Name)))
@@ -155,8 +154,11 @@ def _estimate(tree: Syntax, simulation: Any, model: Model) -> Estimate:
             for sign, operand in rest:
                 result = _OPERATORS[sign](result, _estimate(operand, simulation, model))
             return result
-    name = tree.function if isinstance(tree, Application) else ""
-    raise MeasureError(f'"{name}" cannot be simulated. A simulation takes measures, joined by + - * /')
+    raise _not_simulated(tree.function if isinstance(tree, Application) else "")
+
+
+def _not_simulated(name: str) -> MeasureError:
+    return MeasureError(f'"{name}" cannot be simulated. A simulation takes measures, joined by + - * /')
 
 
 def _judged(text: str, value: float, found: Estimate, level: float) -> Check:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from analytic.crosscheck.batches import binomial_p_value
-from analytic.crosscheck.checks import checked_count
+from analytic.crosscheck.checks import CHANCES_AT_T, checked_count
 from analytic.crosscheck.jump_laws import JumpLaws
 from analytic.crosscheck.replicas import FEW_EVENTS
 from analytic.crosscheck.samplers import require_values
@@ -24,7 +24,7 @@ from analytic.state_space import StateSpace
 from analytic.symbolic.expression import TIME
 from analytic.symbolic.syntax import Application, Name
 
-_PROBABILITIES = ("probability", "point_availability", "point_unavailability", "reliability", "unreliability", "reach")
+_PROBABILITIES = (*CHANCES_AT_T, "reach")
 _FRACTIONS = (*_PROBABILITIES, "steady", "availability", "unavailability", "embedded", "jump")
 _TIMES = ("mttf", "time_to", "sojourn", "mean_uptime", "mean_downtime")
 
@@ -113,16 +113,17 @@ def _completed(row: Reported, model: Model) -> Reported:
     space, text = StateSpace(model.states), str(row.measure)
     if row.measure in space:
         timed = row.time is not None or not any(
-            x.startswith(("steady", "availability")) for x in model._usual_measures()
+            x.startswith(("steady", "availability")) for x in model.measures_of_its_kind()
         )
         text = f"{'probability' if timed else 'steady'}({space.argument(space.index(row.measure))})"
     if row.replications is not None:
         values = np.asarray(row.replications, dtype=float)
         if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
             raise ModelError(f"{text} needs two or more replications, all finite numbers")
-        are_outcomes = _function(text) in _PROBABILITIES and np.isin(values, (0, 1)).all()
+        function = _function(text)
+        are_outcomes = function in _PROBABILITIES and np.isin(values, (0, 1)).all()
         error = None if are_outcomes else float(values.std(ddof=1)) / math.sqrt(len(values))
-        if error and _function(text) in _TIMES and values.min() > 0:
+        if error and function in _TIMES and values.min() > 0:
             # A few skewed times tend to understate their spread, and their logarithms do so less.
             dispersion = 2 * float(np.log(values.mean() / values).mean()) / (len(values) - 1)
             error = max(error, float(values.mean()) * math.sqrt(max(dispersion, 0)))
@@ -151,7 +152,7 @@ def _tests(model: Model, rows: Sequence[Reported], transitions: int | None) -> l
             if (function := _function(row.measure)) in _FRACTIONS and estimate > 1.5:
                 raise ModelError(f"{name} is a probability, but its estimate is {estimate:g}. Mark percentages with %")
             if row.error is not None:
-                findings.append(_by_its_error(found, estimate, true, unit, row))
+                findings.append(_by_its_error(found, estimate, true, unit, row, function in _TIMES))
             elif row.count and function in _PROBABILITIES:
                 findings.append(_by_its_count(found, estimate, true, unit, row.count))
             elif transitions and isinstance(model, Process) and hasattr(laws().ratios, function):
@@ -167,16 +168,12 @@ def _tests(model: Model, rows: Sequence[Reported], transitions: int | None) -> l
     return findings
 
 
-def _by_its_error(found: Finding, estimate: float, true: float, unit: float, row: Reported) -> Finding:
+def _by_its_error(found: Finding, estimate: float, true: float, unit: float, row: Reported, is_time: bool) -> Finding:
     if not row.error and estimate in (0, 1) and abs(estimate - true) < 1e-3:
         return replace(found, detail=f"{found.detail}: too rare to have been seen")
     score = (estimate - true) / math.hypot(row.error or 0, unit / 12**0.5, 1e-12 * estimate, 1e-300)
     deviation = score
-    if (
-        _function(row.measure) in _TIMES
-        and min(estimate, true) > 0
-        and 1e-4 < abs(excess := estimate / true - 1) < 1e99
-    ):
+    if is_time and min(estimate, true) > 0 and 1e-4 < abs(excess := estimate / true - 1) < 1e99:
         # Times are skewed, and a low mean comes with a low error. This is the root of a gamma law's deviance.
         deviation *= estimate / true / excess * math.sqrt(2 * (excess - math.log(estimate) + math.log(true)))
     p_value = float(2 * special.stdtr(_df(row), -abs(deviation)))

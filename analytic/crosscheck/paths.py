@@ -83,6 +83,5 @@ def _rounding(times: Array) -> Array:
 
     with np.errstate(over="ignore"):
         is_single = all(x in (float(np.float32(x)), float(str(np.float32(x)))) for x in times[-200:].tolist())
-    return np.maximum(finest(np.ones_like(times)), finest(scales)) / 2 + (2**-23 if is_single else 1e-12) * np.abs(
-        times
-    )
+    of_floats = (2**-23 if is_single else 1e-12) * np.abs(times)
+    return np.maximum(finest(np.ones_like(times)), finest(scales)) / 2 + of_floats

@@ -79,5 +79,5 @@ class Automaton(DTMC):
     def _declared(self) -> dict[str, Expression | None]:
         return {name: self.parameters.defaults.get(name) for name in self.parameters.names}
 
-    def _usual_measures(self) -> list[str]:
+    def measures_of_its_kind(self) -> list[str]:
         return ["equivalence"]

@@ -85,8 +85,10 @@ class Process(StateGraph):
 
     def _chance(self, states: Iterable[int], stop: frozenset[int] = frozenset()) -> Formula:
         question = Question(dict.fromkeys(sorted(states), ONE), stop)
-        total = self._timed(lambda _: replace(question, accumulated=True))
-        return replace(self._timed(lambda _: question), accumulated=total)
+        return replace(
+            self._timed(lambda _: question),
+            accumulated=lambda request: self._in_time(replace(question, accumulated=True), request),
+        )
 
     def _fraction(self, states: frozenset[int]) -> Formula:
         return self._long_run(lambda kernel, _: kernel.time_in(states))
@@ -219,7 +221,7 @@ class Process(StateGraph):
         """An amount per unit of a row's weight."""
         return amount / add(*row.values()) if request.numeric else tidy(amount / add(*row.values()), request.budget)
 
-    def _usual_measures(self) -> list[str]:
+    def measures_of_its_kind(self) -> list[str]:
         names = {state: self._space.argument(index) for index, state in enumerate(self.states)}
         # Of a large model, its sets and rewards say more than each state would.
         large = len(self.states) > _MOST_STATES_LISTED and bool(self._space.sets or self._rewards or self._up)

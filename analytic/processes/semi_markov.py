@@ -281,9 +281,9 @@ class SemiMarkov(Process):
     def _defined(self, formula: Formula, state: int, integral: Callable[[Exits], Expression]) -> Formula:
         return replace(formula, integral=Formula(lambda at: integral(self._exits_at(at)[state]), self.parameters))
 
-    def _usual_measures(self) -> list[str]:
+    def measures_of_its_kind(self) -> list[str]:
         name = self._space.argument
         jumps = [f"jump({name(source)}, {name(target)})" for source, target in self._edges]
         sojourns = [f"sojourn({name(state)})" for state in dict.fromkeys(source for source, _ in self._edges)]
         visits = [f"embedded({name(state)})" for state in range(len(self.states))]
-        return jumps + sojourns + visits + super()._usual_measures()
+        return jumps + sojourns + visits + super().measures_of_its_kind()

@@ -31,7 +31,7 @@ def average(formula: Formula) -> Formula:
         if request.time == ZERO:
             return formula.derive(request)
         if request.numeric and formula.accumulated:
-            return formula.accumulated.derive(request) / request.time
+            return formula.accumulated(request) / request.time
         try:
             curve = formula.derive(replace(request, fixed=request.constants, numeric=False, notes=[]))
         except NoFormulaError:

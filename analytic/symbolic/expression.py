@@ -379,15 +379,14 @@ def _primes(number: fmpz, degree: int) -> list[tuple[fmpz, int]]:
 
 
 def call(function: str, *arguments: Operand) -> Expression:
-    """A function's value where that is rational, and otherwise the call."""
+    """A function's value where that is rational, and otherwise the call. exp(log(x) + y) is x·exp(y)."""
     nodes = tuple(_node(argument) for argument in arguments)
     numbers = [node.value for node in nodes if isinstance(node, Number)]
     if len(numbers) == len(nodes) and (exact := FUNCTIONS[function].exact(*numbers)) is not None:
         return Number(exact)
     if function == "exp" and (logs := [x for x in as_terms(nodes[0]) if is_call(x, "log") and x.names]):
-        return multiply(
-            *(each.children[0] for each in logs), exp(add(*(x for x in as_terms(nodes[0]) if x not in logs)))
-        )
+        rest = add(*(x for x in as_terms(nodes[0]) if x not in logs))
+        return multiply(*(each.children[0] for each in logs), exp(rest))
     return Call(function, nodes)
 
 

@@ -60,8 +60,8 @@ class Formula:
     """The largest error of a fit over its range, or the relative error of a leading term."""
     transforms: Mapping[str, Callable[[str], Formula]] = field(default_factory=dict)
     """The transforms in t that the model offers, each a function of the name of its variable."""
-    accumulated: Formula | None = None
-    """Its integral from 0 to t, if the model has a route of its own to that."""
+    accumulated: Callable[[Request], Expression] | None = None
+    """What derives its integral from 0 to t, if the model has a route of its own to that."""
     _values: Memo = field(default_factory=Memo, init=False)
 
     # With these, numpy and sympy leave `other * formula` to us, and the result is a Formula.

@@ -185,7 +185,7 @@ def opened(options: argparse.Namespace, file: ModelFile | None = None) -> Iterat
 
 def prepared(model: Model, formula: Formula, options: argparse.Namespace, varied: Collection[str] = ()) -> Formula:
     """A formula of the model, in the symbols and within the budget that the options ask for."""
-    formula = formula.with_budget(0 if options.numeric or not formula.budget else options.budget)
+    formula = formula.with_budget(0 if options.numeric else options.budget)
     own = {name: text for name, text in map(_assignment, options.set) if name in _variables(model, formula)}
     if own:
         formula = replace(formula, parameters=replace(formula.parameters, defaults=formula.parameters.point(own)))

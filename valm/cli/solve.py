@@ -42,8 +42,8 @@ def run(options: argparse.Namespace) -> int:
             return 0
         texts = options.measures or ([] if options.causes else model.usual_measures())
         formulas = [(text, model.measure(text)) for text in texts] + _causes(model, options)
-        formulas = _ranked_in_numbers(formulas, options)
-        answers = [answer(text, prepared(model, formula, options), options.digits) for text, formula in formulas]
+        formulas = _ranked_in_numbers([(text, prepared(model, x, options)) for text, x in formulas], options)
+        answers = [answer(text, formula, options.digits) for text, formula in formulas]
         classes = model.classification() if isinstance(model, Process) and not options.measures else None
         results = Results(model, answers, classes)
     if options.format in ("python", "c", "matlab", "excel"):

@@ -77,14 +77,15 @@ class Cells:
                 fits = state not in row or _sums_to(row.values(), 0, tolerance)
                 fits = fits or not (self.is_matrix or has_minus(row[state]))
             else:
-                fits = self.is_open(row) or _sums_to(row.values(), 1, tolerance) or not (row or self.is_matrix)
+                fits = REST in row.values() or self.is_open(row) or _sums_to(row.values(), 1, tolerance)
+                fits = fits or not (row or self.is_matrix)
             if not fits:
                 return state
         return None
 
     def is_open(self, row: Mapping[str, Expression]) -> bool:
-        """Whether a row of probabilities is taken as it stands."""
-        return REST in row.values() or (self.open_sums and any(each.names for each in row.values()))
+        """Whether a row of probabilities has its sum left to the model."""
+        return self.open_sums and any(each.names for each in row.values())
 
     def is_sound(self, kind: str | None) -> bool:
         """Whether its rows or its columns are those of a chain, but for rounding."""
@@ -112,11 +113,8 @@ def chain_of(cells: Cells, reading: Reading, subject: str = "the table") -> Defi
                 j: x for j, x in row.items() if j != source or not (cells.is_matrix or has_minus(x))
             }
         else:
-            total = (
-                ONE
-                if (cells.is_open(row) and not reading.normalize) or REST in row.values()
-                else total_of(tuple(row.values()))
-            )
+            is_kept = REST in row.values() or (cells.is_open(row) and not reading.normalize)
+            total = ONE if is_kept else total_of(tuple(row.values()))
             if total == ZERO and row:
                 raise _bad_row(cells, source, "so it cannot be normalized")
             own = {j: "rest" if x == REST else x if total == ONE else x / total for j, x in row.items()}

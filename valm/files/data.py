@@ -105,7 +105,7 @@ def _settled(table: Table, header: Row, columns: Columns) -> Columns:
         if len(keys) == len(table.rows):
             return Columns(columns.headings, {**roles, "estimate": others[0]})
         if all(second == first + 1 for first, second in pairwise(numbers)):
-            return Columns(columns.headings, roles)
+            return replace(columns, others=())
     raise table.error(header, f"it is unclear what is under {columns.quoted(others)}. Use the headings {_REMEDY}")
 
 
@@ -170,7 +170,8 @@ def _is_measure(text: str, model: Model) -> bool:
 def _measures(table: Table, columns: Columns, first: Row, model: Model) -> dict[int, str]:
     """The headings that are measures, above a row of numbers. A single one could be data, beside its number."""
     numbers = {k for k, cell in enumerate(columns.headings) if table.number(first, cell)}
-    names = {str(state).casefold(): str(state) for state in model.states if not role_of(str(state))}
+    folded = {x.casefold() for x in columns.headings if not role_of(x)}
+    names = {name.casefold(): name for name in map(str, model.states) if name.casefold() in folded}
     spelled = {k: x if _is_measure(x, model) else names.get(x.casefold()) for k, x in enumerate(columns.headings)}
     found = {k: name for k, name in spelled.items() if name and k not in numbers}
     if len(found) == 1 and (numbers or len(first.cells) != len(columns.headings)):

@@ -42,21 +42,21 @@ def read_prism(path: Path, reading: Reading) -> Definition:
             raise ModelError(f"this is an {kind.upper()}, whose choices are left open. Only a dtmc or a ctmc is solved")
         values = {**defaults, **reading.values}
         model, symbols = _explored(stormpy, text, values)
-        earning = model
-        if list(model.labeling.get_states("deadlock")) and any(
-            x.has_state_rewards for x in model.reward_models.values()
-        ):
-            earning = _explored(stormpy, never_stuck(text), values)[0]
+        earning = _explored(stormpy, never_stuck(text), values)[0] if _loses_rewards(model) else model
         found = _definition(model, earning, text, replace(reading, kind=kind), path)
-        title = f"{path.name}, in the states ({','.join(x.name for x in _variables(model, text))})"
     own = {name: defaults.get(name) or str(values.get(name, "")) for name in symbols}
-    content = found.content | {"parameters": own, "title": title}
+    content = found.content | {"parameters": own}
     fixed = {each.name for each in program.constants} - {*symbols, TIME.name}
     remarks = [found.remark]
     if program.has_constant(TIME.name) and TIME.name in reading.symbols and _is_used(TIME.name, text):
         is_kept = program.get_constant(TIME.name).defined
         remarks += [f"t is the time, and the file's constant t {'keeps its value' if is_kept else 'is set with it'}"]
     return replace(found, content=content, fixed=frozenset(fixed), remark="; ".join(filter(None, remarks)))
+
+
+def _loses_rewards(model: Any) -> bool:
+    has_deadlocks = bool(list(model.labeling.get_states("deadlock")))
+    return has_deadlocks and any(each.has_state_rewards for each in model.reward_models.values())
 
 
 def _parsed(stormpy: Any, text: str) -> Any:
@@ -102,8 +102,10 @@ def _explored(stormpy: Any, text: str, values: dict[str, Any]) -> tuple[Any, lis
         given = {name: _constant(stormpy, x, values.get(name, 1)) for name, x in undefined.items() if name not in free}
         return _instantiated(stormpy, _parsed(stormpy, source), given)
 
+    probe = as_choices(probing(text)) if symbols else ""
+
     def decide(free: list[str]) -> bool:
-        return bool(free) and not with_free(as_choices(probing(text)), free).undefined_constants_are_graph_preserving
+        return bool(free) and not with_free(probe, free).undefined_constants_are_graph_preserving
 
     def built(source: str, free: list[str]) -> Any:
         ready = with_free(source, free)
@@ -190,7 +192,7 @@ def _variables(model: Any, text: str) -> list[Any]:
 
 def _definition(model: Any, earning: Any, text: str, reading: Reading, path: Path) -> Definition:
     """The rewards for staying in a state are those of the `earning` model."""
-    kind, names = reading.kind, _names(model, _variables(model, text))
+    kind, names = reading.kind, _names(model, variables := _variables(model, text))
     exact = cache(lambda number: tidy(as_expression(number, ["pi"])))
     matrix = model.transition_matrix
     rows = {name: {names[x.column]: exact(str(x.value)) for x in matrix.get_row(k)} for k, name in enumerate(names)}
@@ -204,6 +206,7 @@ def _definition(model: Any, earning: Any, text: str, reading: Reading, path: Pat
         rows = {source: {j: x for j, x in row.items() if j != source} for source, row in rows.items()}
     found = chain_of(Cells(str(path), rows, {}, is_matrix=False, open_sums=True), reading, "the model")
     content = {"initial": names[model.initial_states[0]], "sets": sets, "rewards": rewards}
+    content["title"] = f"{path.name}, in the states ({','.join(each.name for each in variables)})"
     return replace(found, content=found.content | content | ({"up": ["up"]} if "up" in sets else {}))
 
 

@@ -111,11 +111,9 @@ _CHAIN = _PROCESS | {"states": _list, "transitions": _mapping(_text)}
 _AUTOMATON = _PROCESS | {"table": _mapping(_text), "error": _text, "on_error": _text}
 _SYSTEM = _COMMON | {"states": _system_states, "components": _mapping(_component), "structure": _text}
 _SYSTEM |= {"operations": _mapping(_operation)}
-_CAPACITY = {key: _SYSTEM[key] for key in ("title", "parameters", "measures", "components", "structure")} | {
-    "demand": _text
-}
-_FAULT_TREE = {key: _COMMON[key] for key in ("title", "parameters", "measures")}
-_FAULT_TREE |= {"events": _mapping(_component), "gates": _mapping(_text), "top": _text}
+_OF_EVERY_KIND = {key: _COMMON[key] for key in ("title", "parameters", "measures")}
+_CAPACITY = _OF_EVERY_KIND | {"components": _mapping(_component), "structure": _text, "demand": _text}
+_FAULT_TREE = _OF_EVERY_KIND | {"events": _mapping(_component), "gates": _mapping(_text), "top": _text}
 _KINDS: dict[str, tuple[Callable[..., Model], Mapping[str, _Shape], tuple[str, ...]]] = {
     "ctmc": (CTMC, _CHAIN, ("transitions",)),
     "dtmc": (DTMC, _CHAIN, ("transitions",)),

@@ -176,8 +176,8 @@ class Capacity(System):
         found.shortfall, found.steady_shortfall = partial(found.expected, unmet), partial(found.averaged, unmet)
         return found
 
-    def _usual_measures(self) -> list[str]:
-        usual = super()._usual_measures()
+    def measures_of_its_kind(self) -> list[str]:
+        usual = super().measures_of_its_kind()
         means = ["mean", "shortfall"] if "mean" in usual or TIME.name not in self._timing.used else []
         means = means or ["steady_mean", "steady_shortfall"] * ("availability" in usual)
         shown = [text for text in usual if "(" not in text or len(self._possible) <= _MOST_LEVELS_LISTED]

@@ -105,8 +105,8 @@ class FaultTree(System):
             found.availability, found.unavailability = found.point_availability, found.point_unavailability
         return found
 
-    def _usual_measures(self) -> list[str]:
-        return ["unavailability"] if self._at_the_mission_time else super()._usual_measures()
+    def measures_of_its_kind(self) -> list[str]:
+        return ["unavailability"] if self._at_the_mission_time else super().measures_of_its_kind()
 
     def summary(self) -> list[str]:
         events = listing(unit.label for unit in self._network.units)

@@ -278,7 +278,7 @@ class System(StateModel):
 
         return SystemSimulation(self.plant, self._space, self._unit, self._values, laboratory)
 
-    def _usual_measures(self) -> list[str]:
+    def measures_of_its_kind(self) -> list[str]:
         names = [self._space.argument(index) for index in self._possible] if len(self.states) > 2 else []
         at_time = [*(f"probability({name})" for name in names), "point_availability", "point_unavailability"]
         moments, sources = ["mean", "std"] if names else [], {unit.source for unit in self._network.units}

@@ -180,3 +180,7 @@ def test_times_in_single_floats():
 def test_times_of_leaving_are_named_as_a_slip():
     stays = np.random.default_rng(1).exponential(size=(500, 2)) / [1, 9]
     assert "is left" in verify_trace(UNIT, stays.cumsum(), ["up", "down"] * 500).slips[-1]
+
+
+def test_a_trace_on_a_grid_is_pointed_out():
+    assert verify_trace(UNIT, range(60), ["up", "up", "down"] * 20).tests[-1].name == "sampling"

@@ -160,3 +160,12 @@ def test_a_file_gets_no_other_format_than_its_name_says(command, tmp_path):
 def test_a_count_beside_a_column_of_one_measure(verify):
     in_rows = verify("two_of_three.yaml", "measure,t,estimate,n\nreliability,1e6,0.89,2000\n")
     assert (in_rows.status, verify("two_of_three.yaml", "t,reliability,n\n1e6,0.89,2000\n").tests) == (0, in_rows.tests)
+
+
+def test_a_named_measure_that_cannot_be_simulated_is_not_checked(command, tmp_path):
+    (model := tmp_path / "unit.yaml").write_text(
+        "kind: ctmc\nparameters: {a: 1}\nup: [u]\ntransitions: {u -> d: a}\n"
+        "measures:\n  slope: derivative(mttf, a)\n  mttf:\n"
+    )
+    found = command("simulate", model, "--seed", 1, "--transitions", 5000, "--format", "json")
+    assert [each["verdict"] for each in found.results] == ["not checked", "agrees"]

@@ -130,7 +130,7 @@ def usual_plots(model: Model, formulas: Mapping[str, Formula]) -> list[Plot]:
 
 
 def _in_time(model: Model) -> list[str]:
-    usual = model.with_values(t=0)._usual_measures()
+    usual = model.with_values(t=0).measures_of_its_kind()
     return usual + ["point_unavailability"] * ("point_availability" in usual)
 
 
