@@ -15,6 +15,7 @@ GROUPS = {
     "sympy": "chains.against_sympy",
     "transients": "transients.contests",
     "races": "semi_markov.contests",
+    "everyday": "everyday.contests",
     "large": "chains.large",
     "systems": "systems.contests",
     "trees": "processes.fault_trees",
